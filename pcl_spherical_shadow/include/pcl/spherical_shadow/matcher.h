@@ -1,0 +1,53 @@
+#pragma once
+
+#include <pcl/spherical_shadow/export.h>
+#include <pcl/spherical_shadow/options.h>
+#include <pcl/spherical_shadow/point_view.h>
+#include <pcl/spherical_shadow/result.h>
+#include <pcl/spherical_shadow/shadow_grid.h>
+
+#include <memory>
+#include <string>
+
+namespace pcl::spherical_shadow {
+
+/** \brief Everything that decides how a target is prepared. */
+struct TargetInput {
+  PointView points;
+  SensorFrame sensor;
+  GridOptions options;
+  /** \brief If set, used in place of a new spherical grid. */
+  ShadowGrid::ConstPtr grid;
+};
+
+struct SolverOptions {
+  /** \brief The limit for each level of the coarse-to-fine solve. */
+  int max_iterations = 35;
+  /** \brief 0 means all cores. The result does not depend on it. */
+  unsigned int threads = 1;
+};
+
+/** \brief The scan matcher behind pcl::ICETRegistration. Bad input ends in a Status. */
+class PCL_SPHERICAL_SHADOW_EXPORT Matcher {
+public:
+  Matcher();
+  Matcher(const Matcher& other);
+  Matcher& operator=(const Matcher& other);
+  ~Matcher();
+
+  /** \brief Builds the target's voxels. The points are not read again after this call. */
+  void setTarget(const TargetInput& target, unsigned int threads = 1);
+
+  const GridChoice& gridChoice() const;
+
+  /** \brief What the user should know about a usable target; empty as a rule. */
+  const std::string& targetWarning() const;
+
+  Result align(const PointView& source, const PlainMatrix4& guess, const SolverOptions& options);
+
+private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <pcl/spherical_shadow/geometry.h>
+
+#include <optional>
+
+namespace pcl::spherical_shadow {
+
+/** \brief The shadow filter's parameters, in metres and radians. The defaults are the paper's. */
+struct ShadowOptions {
+  double azimuth_resolution = 7.2 * kDegree;
+  double elevation_resolution = 7.2 * kDegree;
+  /** \brief A larger gap in range separates two surfaces. */
+  double jump_threshold = 0.2;
+  /** \brief A surface needs more points than this. */
+  int min_cluster_size = 50;
+  /** \brief The most by which a voxel reaches past its points in range. */
+  double radial_padding = 0.5;
+};
+
+/** \brief The grid on which the final pose and its covariance are computed. */
+enum class GridType { Automatic, Spherical, Cartesian };
+
+enum class Method {
+  /** \brief Coarse to fine, on surface normals, with robust weights. */
+  Robust,
+  /** \brief The paper's: one grid, all compact axes, no weights, inverse Hessian as covariance. */
+  Paper
+};
+
+/** \brief How a target is divided into voxels. What is unset is chosen from the data. */
+struct GridOptions {
+  Method method = Method::Robust;
+  GridType type = GridType::Automatic;
+  /** \brief The scale of the scene; 1 suits a lidar that measures in metres. */
+  double resolution = 1.0;
+  int min_points_per_voxel = 6;
+  /** \brief Edge of the smallest Cartesian voxel. */
+  std::optional<double> voxel_size;
+  std::optional<double> azimuth_resolution;
+  std::optional<double> elevation_resolution;
+  std::optional<double> jump_threshold;
+  std::optional<int> min_cluster_size;
+  std::optional<double> radial_padding;
+};
+
+/** \brief The grid that a target was given. */
+struct GridChoice {
+  /** \brief Automatic only while there is no usable target. */
+  GridType type = GridType::Automatic;
+  /** \brief The length that the search and the fit check take as their unit. */
+  double scale = 1.0;
+  /** \brief Edge of the smallest Cartesian voxel. */
+  double voxel_size = 0.0;
+  /** \brief The spherical grid's parameters. */
+  ShadowOptions shadow;
+};
+
+} // namespace pcl::spherical_shadow

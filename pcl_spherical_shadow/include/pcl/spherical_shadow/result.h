@@ -1,0 +1,62 @@
+#pragma once
+
+#include <pcl/spherical_shadow/export.h>
+#include <pcl/spherical_shadow/geometry.h>
+#include <pcl/spherical_shadow/voxel.h>
+
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+namespace pcl::spherical_shadow {
+
+enum class Status {
+  NotRun,
+  Converged,
+  NoTarget,
+  NoSource,
+  TooFewPoints,
+  InvalidGuess,
+  InvalidParameter,
+  CoordinatesTooLarge,
+  NoOverlap,
+  PoorFit,
+  IterationLimit
+};
+
+/** \brief A stable name for logs and files, such as "poor_fit". */
+PCL_SPHERICAL_SHADOW_EXPORT const char* toString(Status status);
+
+/** \brief What the status means, in words. */
+PCL_SPHERICAL_SHADOW_EXPORT const char* describe(Status status);
+
+PCL_SPHERICAL_SHADOW_EXPORT std::ostream& operator<<(std::ostream& stream, Status status);
+
+/** \brief The standard deviation, in metres or radians, given to what the scans do not show. */
+inline constexpr double kUnknownDeviation = 10.0;
+
+/** \brief The outcome of one alignment.
+ *
+ * Six-vectors are x, y, z, then rotation about x, y, z, on the target's axes:
+ * t_true = t + dt and R_true = Exp(dtheta) R.
+ */
+struct Result {
+  Status status = Status::NotRun;
+  /** \brief The status in words, with the figures behind it. */
+  std::string message = describe(Status::NotRun);
+  /** \brief Takes the source into the target's frame. Always finite. */
+  PlainMatrix4 transform = PlainMatrix4::Identity();
+  PlainMatrix6 covariance = PlainMatrix6::Identity() * (kUnknownDeviation * kUnknownDeviation);
+  PlainMatrix6 information = PlainMatrix6::Zero();
+  /** \brief Unit vectors along which the scene does not fix the pose. */
+  std::vector<PlainVector6> unobservable_directions;
+  std::vector<MatchedVoxel> voxels;
+  /** \brief From 0 to 1: how much of the source lies on the target's surfaces. */
+  double likelihood = 0.0;
+  /** \brief The most iterations that any one level took. */
+  int iterations = 0;
+
+  bool converged() const { return status == Status::Converged; }
+};
+
+} // namespace pcl::spherical_shadow

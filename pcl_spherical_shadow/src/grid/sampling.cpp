@@ -1,0 +1,92 @@
+#include "grid/sampling.h"
+
+#include "grid/cartesian_grid.h"
+#include "grid/cell_keys.h"
+#include "grid/statistics.h"
+
+#include <cstring>
+
+namespace pcl::spherical_shadow {
+namespace {
+
+/// One return from each stretch of `stride` points. Its place in the stretch varies, or a stride
+/// that divides the number of beams would pick the same few beams throughout.
+void takeEvery(const PointView& cloud, std::size_t stride, Sample& sample)
+{
+  constexpr std::uint32_t kGoldenRatio = 0x9E3779B9;
+  sample.points.resize(cloud.size / stride);
+  sample.stands_for = static_cast<double>(stride);
+  std::uint32_t phase = 0;
+  for (std::size_t i = 0; i < sample.points.size(); ++i) {
+    phase += kGoldenRatio;
+    std::memcpy(sample.points[i].data(), cloud[i * stride + (std::uint64_t{phase} * stride >> 32U)],
+                sizeof(sample.points[i]));
+  }
+  const auto is_no_return = [](const std::array<float, 4>& point) {
+    return !isReturn(point.data());
+  };
+  sample.points.erase(std::remove_if(sample.points.begin(), sample.points.end(), is_no_return),
+                      sample.points.end());
+}
+
+void measureExtent(Sample& sample)
+{
+  constexpr std::size_t kProbes = 255;
+  const std::size_t step = sample.points.size() / kProbes + 1;
+  std::vector<double> values;
+  const auto median_of = [&](const auto& value_of) {
+    values.clear();
+    for (std::size_t i = 0; i < sample.points.size(); i += step) {
+      values.push_back(value_of(toVector(sample.points[i].data())));
+    }
+    return quantile(values, 0.5);
+  };
+  for (int axis = 0; axis < 3; ++axis) {
+    sample.centre[axis] = median_of([&](const Eigen::Vector3d& point) { return point[axis]; });
+  }
+  sample.radius =
+      median_of([&](const Eigen::Vector3d& point) { return (point - sample.centre).norm(); });
+}
+
+} // namespace
+
+void takeSample(const PointView& cloud, std::size_t wanted, Sample& sample)
+{
+  std::size_t stride = std::max<std::size_t>(1, (cloud.size + wanted / 2) / wanted);
+  takeEvery(cloud, stride, sample);
+  while (stride > 1 && sample.points.size() < wanted / 2) { // most points were no return
+    stride /= 2;
+    takeEvery(cloud, stride, sample);
+  }
+  measureExtent(sample);
+}
+
+void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch,
+                  std::vector<Eigen::Vector3d>& spread)
+{
+  constexpr std::size_t kFewest = 700;
+  constexpr std::size_t kMost = 1200;
+  constexpr int kMaxHalvings = 3;
+  for (int halvings = 0; halvings <= kMaxHalvings; ++halvings, spacing /= 2) {
+    spread.clear();
+    scratch.reset(kMost);
+    forEachCell(sample.view(), toGridFrame(obliqueRotation() / spacing, sample.centre),
+                [&](const float* point, CellKey cell) {
+                  const auto next = static_cast<std::int32_t>(spread.size());
+                  if (scratch.insert(cell, next) == next) {
+                    spread.push_back(toVector(point));
+                  }
+                });
+    if (spread.size() >= std::min(kFewest, sample.points.size())) {
+      break;
+    }
+  }
+  if (spread.size() > kMost) {
+    for (std::size_t i = 0; i < kMost; ++i) {
+      spread[i] = spread[i * spread.size() / kMost];
+    }
+    spread.resize(kMost);
+  }
+}
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "grid/cell_table.h"
+
+#include <pcl/spherical_shadow/point_view.h>
+
+#include <Eigen/Core>
+
+#include <array>
+#include <vector>
+
+namespace pcl::spherical_shadow {
+
+/// Some of a cloud's returns, and where the cloud lies.
+struct Sample {
+  std::vector<std::array<float, 4>> points;
+  double stands_for = 1.0;                          // returns in the cloud for each point here
+  Eigen::Vector3d centre = Eigen::Vector3d::Zero(); // the median on each axis
+  double radius = 0.0;                              // the median distance from the centre
+
+  double returns() const { return stands_for * static_cast<double>(points.size()); }
+
+  PointView view() const
+  {
+    return {points.empty() ? nullptr : points.front().data(), points.size()};
+  }
+};
+
+/// Takes about `wanted` returns, evenly through the cloud's order.
+void takeSample(const PointView& cloud, std::size_t wanted, Sample& sample);
+
+/// Thins a sample to about one point for each `spacing` in space, so that surfaces count by their
+/// area and a vehicle beside the sensor does not outvote the street.
+void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch,
+                  std::vector<Eigen::Vector3d>& spread);
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "grid/patch.h"
+
+#include <pcl/spherical_shadow/options.h>
+#include <pcl/spherical_shadow/voxel.h>
+
+#include <vector>
+
+namespace pcl::spherical_shadow {
+
+/// The paper's parameters, and two that let the jump threshold grow with range.
+struct WedgeRules {
+  ShadowOptions shadow;
+  double jump_per_range = 0.0;
+  /// If larger, tried where no surface is found: scan lines lie far apart on grazing ground.
+  double grazing_jump_per_range = 0.0;
+};
+
+/// Scratch memory, kept between calls.
+struct WedgeBuffers {
+  std::vector<std::int32_t> wedges;
+  std::vector<float> ranges;
+  std::vector<float> ranges_by_wedge;
+  std::vector<std::uint32_t> cursors; // one row of wedges for each chunk of points
+  std::vector<std::uint32_t> wedge_starts;
+  std::vector<kernels::SumWindow> windows;
+  std::vector<kernels::OffsetSums> sums; // one row of voxels for each chunk of points
+};
+
+/// One voxel a wedge, truncated to the nearest surface: the paper's Algorithm 1.
+class SphericalGrid {
+public:
+  void build(const PointView& points, const SensorFrame& sensor, const WedgeRules& rules,
+             int min_count, int threads, WedgeBuffers& buffers);
+
+  /// The moments, in each voxel that it reaches, of the source moved by `pose`.
+  void match(const PointView& source, const Eigen::Isometry3d& pose, int threads,
+             WedgeBuffers& buffers, std::vector<VoxelMatch>& matches) const;
+
+  std::vector<std::int32_t> locate(const PointView& points) const;
+  bool contains(const Patch& voxel, const Eigen::Vector3d& point) const;
+
+  /// The limits and moments of the voxel of patches()[index].
+  Voxel voxel(std::size_t index) const;
+  const std::vector<Patch>& patches() const { return patches_; }
+  const SensorFrame& sensor() const { return sensor_; }
+
+private:
+  struct Truncation {
+    std::int32_t wedge = 0;
+    float range_min = 0.0F;
+    float range_max = 0.0F;
+  };
+
+  kernels::GridFrame frameFor(const Eigen::Isometry3d& pose) const;
+  void truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers);
+  Voxel limitsOf(const Truncation& truncation) const;
+
+  SensorFrame sensor_;
+  ShadowOptions options_;
+  kernels::WedgeLayout layout_;
+  std::vector<std::int32_t> voxel_of_wedge_; // without a voxel, one past the last: an empty window
+  std::vector<Truncation> truncations_;
+  std::vector<Patch> patches_;
+};
+
+} // namespace pcl::spherical_shadow

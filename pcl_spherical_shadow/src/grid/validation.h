@@ -1,0 +1,18 @@
+// Each check throws std::invalid_argument with a message that names the value at fault.
+#pragma once
+
+#include <pcl/spherical_shadow/options.h>
+
+namespace pcl::spherical_shadow {
+
+void validate(const ShadowOptions& options);
+void validate(const GridOptions& options);
+void validate(const SensorFrame& sensor);
+
+/// Within what a product of float matrices, or a few printed digits, leaves of a rotation.
+bool isRotation(const Eigen::Matrix3d& matrix);
+
+/// The paper's parameters, with those that `options` sets in their place.
+ShadowOptions overridePaperParameters(const GridOptions& options);
+
+} // namespace pcl::spherical_shadow

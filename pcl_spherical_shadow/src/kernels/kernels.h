@@ -1,0 +1,76 @@
+// The per-point loops. Each call picks the best instruction set of the running processor.
+#pragma once
+
+#include <pcl/spherical_shadow/point_view.h>
+
+#include <array>
+#include <cstdint>
+
+namespace pcl::spherical_shadow::kernels {
+
+/// Takes a point p to rotation * (p - origin). Subtracting first keeps far coordinates exact.
+struct GridFrame {
+  std::array<float, 9> rotation{1, 0, 0, 0, 1, 0, 0, 0, 1}; // row by row
+  std::array<float, 3> origin{};
+};
+
+/// Wedge `row * columns + column`. Columns start at -180 degrees and rows at -90.
+struct WedgeLayout {
+  float columns_per_radian = 0.0F;
+  float rows_per_radian = 0.0F;
+  std::int32_t columns = 0;
+  std::int32_t rows = 0;
+
+  /// Also the wedge given to points that are no return.
+  std::int32_t count() const { return columns * rows; }
+};
+
+void locateInWedges(const PointView& points, const GridFrame& frame, const WedgeLayout& layout,
+                    std::int32_t* wedges, float* ranges);
+
+/// Cell coordinates lie in [0, kCellSpan), with the frame's origin at kCellSpan / 2.
+inline constexpr std::int32_t kCellSpan = 1 << 21;
+
+/// Unit cells, so the frame's rotation carries the scale. x is -1 for no return or out of span.
+void locateInCells(const PointView& points, const GridFrame& frame, std::int32_t* x,
+                   std::int32_t* y, std::int32_t* z);
+
+/// Ranges split into runs where one exceeds its predecessor r by more than gap + slope * r.
+struct RunRule {
+  float gap = 0.0F;
+  float slope = 0.0F;
+  std::int32_t min_size = 0; // a run needs more points than this
+};
+
+struct Run {
+  float first = 0.0F;
+  float last = 0.0F;
+  float before = 0.0F; // the nearest excluded ranges; infinite where there is none
+  float after = 0.0F;
+  std::int32_t size = 0; // 0 if no run is large enough
+};
+
+/// Floats that must be readable past the end of the ranges given to findNearestRun.
+inline constexpr std::size_t kRangeSlack = 16;
+
+/// May reorder the ranges.
+Run findNearestRun(float* ranges, std::size_t count, const RunRule& rule);
+
+/// A voxel, for summing: offsets from a centre near its points keep float sums exact enough.
+struct SumWindow {
+  std::array<float, 4> centre{};
+  float range_min = 0.0F;
+  float range_max = -1.0F; // takes no point
+};
+
+struct OffsetSums {
+  std::array<float, 4> linear{};  // x, y, z, count
+  std::array<float, 4> squares{}; // xx, yy, zz, unused
+  std::array<float, 4> crossed{}; // xy, yz, zx, unused
+};
+
+/// Adds each point to its wedge's voxel, unless its range is outside the voxel's window.
+void sumOffsets(const PointView& points, const std::int32_t* wedges, const float* ranges,
+                const std::int32_t* voxel_of_wedge, const SumWindow* windows, OffsetSums* sums);
+
+} // namespace pcl::spherical_shadow::kernels

@@ -1,0 +1,222 @@
+// Finds the wedge or the cell of each point.
+#include "kernels/kernels.h"
+
+#include <algorithm>
+#include <cstring>
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/locate.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace pcl::spherical_shadow::kernels {
+namespace HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t kMaxLanes = 16;
+constexpr std::size_t kBlock = 256;
+constexpr float kHalfTurn = 3.14159265358979F;
+constexpr float kQuarterTurn = kHalfTurn / 2;
+
+using FloatTag = hn::CappedTag<float, kMaxLanes>;
+using IntTag = hn::RebindToSigned<FloatTag>;
+using Floats = hn::Vec<FloatTag>;
+using Ints = hn::Vec<IntTag>;
+
+/// Good to float's own precision. Highway 1.0 has no Atan2.
+HWY_INLINE Floats arctangent(Floats y, Floats x)
+{
+  const FloatTag d;
+  // Abramowitz and Stegun 4.4.49: atan(t) / t as a polynomial in t^2, for t from 0 to 1.
+  constexpr std::array<float, 8> kCoefficients{
+      -0.0161657367F, 0.0429096138F, -0.0752896400F, 0.1065626393F,
+      -0.1420889944F, 0.1999355085F, -0.3333314528F, 1.0F};
+  const Floats larger = hn::Max(hn::Max(hn::Abs(x), hn::Abs(y)), hn::Set(d, 1e-30F));
+  const Floats ratio = hn::Div(hn::Min(hn::Abs(x), hn::Abs(y)), larger);
+  const Floats square = hn::Mul(ratio, ratio);
+  Floats series = hn::Set(d, 0.0028662257F);
+  for (const float coefficient : kCoefficients) {
+    series = hn::MulAdd(series, square, hn::Set(d, coefficient));
+  }
+  Floats angle = hn::Mul(series, ratio);
+  angle = hn::IfThenElse(hn::Gt(hn::Abs(y), hn::Abs(x)), hn::Sub(hn::Set(d, kQuarterTurn), angle),
+                         angle);
+  angle = hn::IfThenElse(hn::Lt(x, hn::Zero(d)), hn::Sub(hn::Set(d, kHalfTurn), angle), angle);
+  return hn::CopySignToAbs(angle, y);
+}
+
+/// Loads one vector of packed points into the grid's frame. (0,0,0) comes out as NaN.
+HWY_INLINE void loadInFrame(const float* packed, const GridFrame& frame, Floats& x, Floats& y,
+                            Floats& z)
+{
+  const FloatTag d;
+  Floats px;
+  Floats py;
+  Floats pz;
+  Floats unused;
+  hn::LoadInterleaved4(d, packed, px, py, pz, unused);
+  const auto no_return = hn::Eq(hn::Or(px, hn::Or(py, pz)), hn::Zero(d));
+  px = hn::IfThenElse(no_return, hn::Set(d, std::numeric_limits<float>::quiet_NaN()),
+                      hn::Sub(px, hn::Set(d, frame.origin[0])));
+  py = hn::Sub(py, hn::Set(d, frame.origin[1]));
+  pz = hn::Sub(pz, hn::Set(d, frame.origin[2]));
+  const std::array<float, 9>& r = frame.rotation;
+  x = hn::MulAdd(hn::Set(d, r[0]), px,
+                 hn::MulAdd(hn::Set(d, r[1]), py, hn::Mul(hn::Set(d, r[2]), pz)));
+  y = hn::MulAdd(hn::Set(d, r[3]), px,
+                 hn::MulAdd(hn::Set(d, r[4]), py, hn::Mul(hn::Set(d, r[5]), pz)));
+  z = hn::MulAdd(hn::Set(d, r[6]), px,
+                 hn::MulAdd(hn::Set(d, r[7]), py, hn::Mul(hn::Set(d, r[8]), pz)));
+}
+
+/// Stores no more than `room` lanes.
+template <class Tag>
+HWY_INLINE void storeUpTo(hn::Vec<Tag> values, Tag d, hn::TFromD<Tag>* to, std::size_t room)
+{
+  if (HWY_LIKELY(room >= hn::Lanes(d))) {
+    hn::StoreU(values, d, to);
+    return;
+  }
+  std::array<hn::TFromD<Tag>, kMaxLanes> lanes{};
+  hn::StoreU(values, d, lanes.data());
+  std::copy_n(lanes.begin(), room, to);
+}
+
+using Block = std::array<float, 4 * kBlock>;
+
+/// kBlock points from `begin` on, four floats apart: the caller's own memory where that serves.
+HWY_INLINE const float* pack(const PointView& points, std::size_t begin, Block& block)
+{
+  const std::size_t count = std::min(kBlock, points.size - begin);
+  if (points.stride == 4 && count == kBlock) {
+    return points[begin];
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    std::memcpy(&block[4 * i], points[begin + i], 4 * sizeof(float));
+  }
+  return block.data();
+}
+
+HWY_INLINE Ints binOf(Floats angle, float start, float bins_per_radian, std::int32_t bins)
+{
+  const FloatTag d;
+  const Floats bin = hn::Mul(hn::Sub(angle, hn::Set(d, start)), hn::Set(d, bins_per_radian));
+  return hn::Min(hn::ConvertTo(IntTag(), bin), hn::Set(IntTag(), bins - 1));
+}
+
+/// One block's points in the grid's frame. Several short loops over a block run faster than one
+/// long one, whose square roots and divisions would wait for each other.
+struct Columns {
+  alignas(64) std::array<float, kBlock> x;
+  alignas(64) std::array<float, kBlock> y;
+  alignas(64) std::array<float, kBlock> z;
+  alignas(64) std::array<float, kBlock> level; // distance from the z axis
+  alignas(64) std::array<std::int32_t, kBlock> column;
+};
+
+// The frame and layout are copies so that the compiler may keep them in registers.
+void locateInWedgesImpl(PointView points, GridFrame frame, WedgeLayout layout,
+                        std::int32_t* HWY_RESTRICT wedges, float* HWY_RESTRICT ranges)
+{
+  const FloatTag d;
+  const IntTag di;
+  Block block{};
+  Columns local{};
+  for (std::size_t begin = 0; begin < points.size; begin += kBlock) {
+    const float* packed = pack(points, begin, block);
+    const std::size_t count = std::min(kBlock, points.size - begin);
+    for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+      Floats x;
+      Floats y;
+      Floats z;
+      loadInFrame(packed + 4 * i, frame, x, y, z);
+      const Floats level_squared = hn::MulAdd(x, x, hn::Mul(y, y));
+      const Floats range_squared = hn::MulAdd(z, z, level_squared);
+      const hn::Mask<FloatTag> valid = hn::IsFinite(range_squared);
+      hn::Store(hn::IfThenElseZero(valid, x), d, &local.x[i]);
+      hn::Store(hn::IfThenElseZero(valid, y), d, &local.y[i]);
+      hn::Store(hn::IfThenElseZero(valid, z), d, &local.z[i]);
+      hn::Store(hn::Sqrt(hn::IfThenElseZero(valid, level_squared)), d, &local.level[i]);
+      storeUpTo(hn::Sqrt(hn::IfThenElseZero(valid, range_squared)), d, ranges + begin + i,
+                count - i);
+    }
+    for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+      Floats azimuth = arctangent(hn::Load(d, &local.y[i]), hn::Load(d, &local.x[i]));
+      azimuth = hn::IfThenElse(hn::Ge(azimuth, hn::Set(d, kHalfTurn)), hn::Neg(azimuth), azimuth);
+      hn::Store(binOf(azimuth, -kHalfTurn, layout.columns_per_radian, layout.columns), di,
+                &local.column[i]);
+    }
+    for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+      const Floats z = hn::Load(d, &local.z[i]);
+      const Floats level = hn::Load(d, &local.level[i]);
+      const Ints row =
+          binOf(arctangent(z, level), -kQuarterTurn, layout.rows_per_radian, layout.rows);
+      const Ints wedge =
+          hn::Add(hn::Mul(row, hn::Set(di, layout.columns)), hn::Load(di, &local.column[i]));
+      const hn::Mask<IntTag> nowhere = hn::RebindMask(di, hn::Eq(hn::Or(z, level), hn::Zero(d)));
+      storeUpTo(hn::IfThenElse(nowhere, hn::Set(di, layout.count()), wedge), di, wedges + begin + i,
+                count - i);
+    }
+  }
+}
+
+HWY_INLINE Ints cellOf(Floats coordinate, hn::Mask<FloatTag> valid)
+{
+  const Ints cell = hn::ConvertTo(IntTag(), hn::Floor(hn::IfThenElseZero(valid, coordinate)));
+  return hn::IfThenElse(hn::RebindMask(IntTag(), valid),
+                        hn::Add(cell, hn::Set(IntTag(), kCellSpan / 2)), hn::Set(IntTag(), -1));
+}
+
+void locateInCellsImpl(PointView points, GridFrame frame, std::int32_t* cell_x,
+                       std::int32_t* cell_y, std::int32_t* cell_z)
+{
+  const FloatTag d;
+  const IntTag di;
+  const Floats limit = hn::Set(d, static_cast<float>(kCellSpan) / 2);
+  Block block{};
+  for (std::size_t begin = 0; begin < points.size; begin += kBlock) {
+    const float* packed = pack(points, begin, block);
+    const std::size_t end = std::min(begin + kBlock, points.size);
+    for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
+      Floats x;
+      Floats y;
+      Floats z;
+      loadInFrame(packed + 4 * (i - begin), frame, x, y, z);
+      const auto valid = hn::And(hn::Lt(hn::Abs(x), limit),
+                                 hn::And(hn::Lt(hn::Abs(y), limit), hn::Lt(hn::Abs(z), limit)));
+      storeUpTo(cellOf(x, valid), di, cell_x + i, end - i);
+      storeUpTo(cellOf(y, valid), di, cell_y + i, end - i);
+      storeUpTo(cellOf(z, valid), di, cell_z + i, end - i);
+    }
+  }
+}
+
+} // namespace
+} // namespace HWY_NAMESPACE
+} // namespace pcl::spherical_shadow::kernels
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace pcl::spherical_shadow::kernels {
+
+HWY_EXPORT(locateInWedgesImpl);
+HWY_EXPORT(locateInCellsImpl);
+
+void locateInWedges(const PointView& points, const GridFrame& frame, const WedgeLayout& layout,
+                    std::int32_t* wedges, float* ranges)
+{
+  HWY_DYNAMIC_DISPATCH(locateInWedgesImpl)(points, frame, layout, wedges, ranges);
+}
+
+void locateInCells(const PointView& points, const GridFrame& frame, std::int32_t* x,
+                   std::int32_t* y, std::int32_t* z)
+{
+  HWY_DYNAMIC_DISPATCH(locateInCellsImpl)(points, frame, x, y, z);
+}
+
+} // namespace pcl::spherical_shadow::kernels
+#endif

@@ -1,0 +1,65 @@
+// Work is always cut into the same pieces and joined in the same order, so the thread count never
+// changes a result.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+namespace pcl::spherical_shadow {
+
+/// An even division of `size` items into at most `kMax` pieces of at least `grain` items.
+class Chunks {
+public:
+  static constexpr std::size_t kMax = 16;
+
+  Chunks(std::size_t size, std::size_t grain) : size_(size)
+  {
+    // A power of two shares out evenly among the usual thread counts.
+    while (count_ < kMax && 2 * count_ * grain <= size) {
+      count_ *= 2;
+    }
+  }
+
+  std::size_t count() const { return count_; }
+  std::size_t begin(std::size_t chunk) const { return size_ * chunk / count_; }
+  std::size_t end(std::size_t chunk) const { return begin(chunk + 1); }
+
+private:
+  std::size_t size_;
+  std::size_t count_ = 1;
+};
+
+/// Neighbours in a scan mostly update the same sum, and each would wait for the one before. Taking
+/// points in turn from this many parts of the scan keeps the processor busy.
+inline constexpr std::size_t kStreams = 4;
+
+template <typename Task>
+void forEachInStreams(std::size_t begin, std::size_t end, const Task& task)
+{
+  const std::size_t stream = (end - begin) / kStreams;
+  for (std::size_t step = begin; step < begin + stream; ++step) {
+    for (std::size_t lane = 0; lane < kStreams; ++lane) {
+      task(step + lane * stream);
+    }
+  }
+  for (std::size_t index = begin + kStreams * stream; index < end; ++index) {
+    task(index);
+  }
+}
+
+template <typename Task>
+void parallelFor(std::size_t count, int threads, const Task& task)
+{
+  if (threads <= 1 || count <= 1) {
+    for (std::size_t index = 0; index < count; ++index) {
+      task(index);
+    }
+    return;
+  }
+#pragma omp parallel for num_threads(threads) schedule(static)
+  for (std::size_t index = 0; index < count; ++index) {
+    task(index);
+  }
+}
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,36 @@
+// Tells a right pose from a wrong one. Ground matches ground almost anywhere, so an average over
+// all surfaces would pass wrong poses; what counts is the direction with the least support.
+#pragma once
+
+#include "solver/observability.h"
+
+namespace pcl::spherical_shadow {
+
+/// Gathers the surfaces that the source comes near, and how nearly it lies on each.
+class Agreement {
+public:
+  /// `tolerance` and the surface's own `blur` are variances. Returns how nearly the source lies on
+  /// the surface, from 0 to 1.
+  double add(const Vector6& jacobian, double area, double residual, double tolerance, double blur)
+  {
+    const double precision = 1.0 / (tolerance + blur);
+    const double closeness = std::exp(static_cast<float>(-residual * residual * precision / 4));
+    const double sharpness = tolerance * precision; // a thick surface fits anything, so counts less
+    const Matrix6 resistance = area * sharpness * jacobian * jacobian.transpose();
+    near_ += resistance;
+    on_ += closeness * resistance;
+    return closeness * std::sqrt(sharpness);
+  }
+
+  /// Of the surfaces that resist the least supported observable motion, the share that agrees.
+  double weakest(const Body& body, const Observability& observability = {}) const;
+
+  /// How strongly the surfaces that agree would object to this twist.
+  double supportAgainst(const Vector6& twist) const { return twist.dot(on_ * twist); }
+
+private:
+  Matrix6 near_ = Matrix6::Zero();
+  Matrix6 on_ = Matrix6::Zero();
+};
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,57 @@
+// Inside the solver a step is a twist about a pivot among the source's points: a translation of the
+// pivot, then a rotation vector, on the target's axes. That stays well conditioned far from the
+// origin.
+#pragma once
+
+#include <Eigen/Geometry>
+
+namespace pcl::spherical_shadow {
+
+using Vector6 = Eigen::Matrix<double, 6, 1>;
+using Matrix6 = Eigen::Matrix<double, 6, 6>;
+using Pose = Eigen::Isometry3d;
+
+/// Up to six twists, as columns.
+using Directions = Eigen::Matrix<double, 6, Eigen::Dynamic, Eigen::ColMajor, 6, 6>;
+
+/// Where the source lies, in its own frame.
+struct Body {
+  Eigen::Vector3d pivot = Eigen::Vector3d::Zero();
+  double radius = 1.0; // turns an angle into a comparable length
+
+  /// lengthOf(twist) squared is twist . metric() twist.
+  Matrix6 metric() const
+  {
+    Vector6 diagonal = Vector6::Ones();
+    diagonal.tail<3>() *= radius * radius;
+    return diagonal.asDiagonal();
+  }
+
+  double distance(const Pose& a, const Pose& b) const;
+
+  double lengthOf(const Vector6& twist) const
+  {
+    return std::sqrt(twist.head<3>().squaredNorm() +
+                     radius * radius * twist.tail<3>().squaredNorm());
+  }
+};
+
+/// A screw motion, so that a long step along a symmetry of the scene stays on that symmetry.
+Pose applyTwist(const Vector6& twist, const Pose& pose, const Body& body);
+
+/// The pivot's displacement and the rotation vector that lead from one pose to another.
+Vector6 difference(const Pose& to, const Pose& from, const Body& body);
+
+/// Rewrites a twist about one point as the same motion about a point `offset` from it.
+Matrix6 pivotShift(const Eigen::Vector3d& offset);
+
+/// How a point at `lever` from the pivot moves along `direction`, for each part of a twist.
+inline Vector6 jacobianAlong(const Eigen::Vector3d& direction, const Eigen::Vector3d& lever)
+{
+  Vector6 jacobian;
+  jacobian.head<3>() = direction;
+  jacobian.tail<3>() = lever.cross(direction);
+  return jacobian;
+}
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <pcl/spherical_shadow/point_view.h>
+#include <pcl/spherical_shadow/simulation/scene.h>
+
+#include <Eigen/Geometry>
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+namespace pcl::spherical_shadow::simulation {
+
+/** \brief Takes the sensor's frame into the scene's. */
+using Placement = Eigen::Transform<double, 3, Eigen::Isometry, Eigen::DontAlign>;
+
+/** \brief A spinning lidar with evenly spaced beams, which takes a whole scan in an instant. */
+struct Lidar {
+  int beams = 0;
+  double lowest_elevation = 0.0;
+  double highest_elevation = 0.0;
+  int columns = 0;
+  double max_range = 0.0;
+};
+
+Lidar hdl64e();
+Lidar vlp16();
+
+struct Noise {
+  enum class Kind { Isotropic, AlongBeam };
+
+  Kind kind = Kind::Isotropic;
+  double deviation = 0.02;
+};
+
+/** \brief Returns in the sensor's frame, beam after beam. */
+struct Scan {
+  std::vector<std::array<float, 4>> points;
+
+  PointView view() const
+  {
+    return {points.empty() ? nullptr : points.front().data(), points.size()};
+  }
+
+  /** \brief As a pcl::PointCloud of any point type. */
+  template <typename Cloud>
+  typename Cloud::Ptr toCloud() const
+  {
+    typename Cloud::Ptr cloud(new Cloud);
+    cloud->resize(points.size());
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      (*cloud)[i].x = points[i][0];
+      (*cloud)[i].y = points[i][1];
+      (*cloud)[i].z = points[i][2];
+    }
+    return cloud;
+  }
+};
+
+/** \brief A scan without noise. */
+Scan castScan(const Scene& scene, const Lidar& lidar, const Placement& placement);
+
+/** \brief The same seed gives the same noise with every standard library. */
+Scan addNoise(Scan scan, const Noise& noise, std::uint32_t seed);
+
+} // namespace pcl::spherical_shadow::simulation

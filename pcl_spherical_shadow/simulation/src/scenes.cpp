@@ -1,0 +1,136 @@
+#include <pcl/spherical_shadow/geometry.h>
+#include <pcl/spherical_shadow/simulation/scenes.h>
+
+namespace pcl::spherical_shadow::simulation {
+namespace {
+
+constexpr double kEndless = 1000.0;
+constexpr double kFrameStep = 0.5;
+
+Box vehicleAt(double x, double y) { return {{x - 2.25, y - 0.9, 0.2}, {x + 2.25, y + 0.9, 1.6}}; }
+
+Wave swell(double amplitude, double wavelength, double heading_degrees, double phase)
+{
+  const double number = 2 * kPi / wavelength;
+  const double heading = heading_degrees * kDegree;
+  return {amplitude, number * std::cos(heading), number * std::sin(heading), phase};
+}
+
+/// From 0 to 1, and never repeating, so that no two places along the street look alike.
+double irregular(int index)
+{
+  return std::fmod(std::abs(index * index * 0.6180339887 + index * 0.3), 1.0);
+}
+
+} // namespace
+
+Placement levelPlacement(double x, double y, double yaw)
+{
+  Placement placement = Placement::Identity();
+  placement.translate(Eigen::Vector3d(x, y, kSensorHeight));
+  placement.rotate(Eigen::AngleAxisd(yaw, Eigen::Vector3d::UnitZ()));
+  return placement;
+}
+
+Scene plain()
+{
+  Scene scene;
+  scene.boxes.push_back({{-kEndless, -kEndless, -1.0}, {kEndless, kEndless, 0.0}});
+  return scene;
+}
+
+Scene roadway()
+{
+  Scene scene = plain();
+  for (const double y : {-9.0, 9.0}) {
+    scene.boxes.push_back({{-kEndless, y, 0.0}, {kEndless, y, 4.0}});
+  }
+  for (int pillar = 0; pillar < 10; ++pillar) {
+    scene.cylinders.push_back({-27.0 + 6.0 * pillar, 5.5, 0.5, 4.0});
+  }
+  return scene;
+}
+
+Placement roadwayPlacement(int frame) { return levelPlacement(-10.0 + kFrameStep * frame, 0.0); }
+
+Scene roadwayWithTraffic(int first_frame, int frame)
+{
+  struct Vehicle {
+    double ahead;
+    double y;
+    double step;
+  };
+  constexpr std::array<Vehicle, 5> kVehicles{
+      {{7.0, 0.0, 0.5}, {-7.5, 0.0, 0.45}, {3.5, 3.2, 0.65}, {-4.0, -3.3, 0.3}, {4.5, -3.3, 0.55}}};
+  Scene scene = roadway();
+  const double start = roadwayPlacement(first_frame).translation().x();
+  for (const Vehicle& vehicle : kVehicles) {
+    scene.boxes.push_back(
+        vehicleAt(start + vehicle.ahead + vehicle.step * (frame - first_frame), vehicle.y));
+  }
+  return scene;
+}
+
+Scene offRoad()
+{
+  Scene scene;
+  scene.terrain = {{swell(1.6, 53.0, 20.0, 3.9), swell(1.2, 37.0, 115.0, 4.4),
+                    swell(0.7, 23.0, 65.0, 1.0), swell(0.45, 16.0, 160.0, 2.2),
+                    swell(0.2, 11.0, 95.0, 5.3)},
+                   50.0};
+  return scene;
+}
+
+Placement offRoadPlacement(int frame)
+{
+  constexpr double kTurn = 3.0 * kDegree;
+  constexpr double kTurningRadius = kFrameStep / kTurn;
+  const double yaw = kTurn * frame;
+  const double x = kTurningRadius * std::sin(yaw);
+  const double y = kTurningRadius * (1.0 - std::cos(yaw));
+  Placement placement = levelPlacement(x, y, yaw);
+  placement.translation().z() += offRoad().terrain.heightAt(x, y);
+  return placement;
+}
+
+Scene street()
+{
+  Scene scene = plain();
+  for (int lot = 0; lot < 24; ++lot) {
+    const double side = lot % 2 == 0 ? 1.0 : -1.0;
+    const double x = -70.0 + 6.7 * lot;
+    const double front = side * (8.0 + 5.0 * irregular(lot));
+    const double back = front + side * 9.0;
+    scene.boxes.push_back({{x, std::min(front, back), 0.0},
+                           {x + 6.0 + 5.0 * irregular(lot + 30), std::max(front, back),
+                            4.0 + 6.0 * irregular(lot + 60)}});
+    scene.cylinders.push_back({x + 8.0 * irregular(lot + 90), side * 6.8, 0.3, 5.0});
+    if (irregular(lot + 120) < 0.5) {
+      scene.boxes.push_back(vehicleAt(x + 3.0, side * 4.8));
+    }
+  }
+  return scene;
+}
+
+Placement streetPlacement(int frame)
+{
+  const double x = 0.8 * frame;
+  return levelPlacement(x, 1.5 * std::sin(x / 8.0), std::atan(1.5 / 8.0 * std::cos(x / 8.0)));
+}
+
+Scene tunnel()
+{
+  Scene scene;
+  scene.boxes.push_back({{-kEndless, -4.0, 0.0}, {kEndless, 4.0, 5.0}});
+  return scene;
+}
+
+Scene roundRoom()
+{
+  Scene scene;
+  scene.boxes.push_back({{-kEndless, -kEndless, 0.0}, {kEndless, kEndless, 4.0}});
+  scene.cylinders.push_back({0.0, 0.0, 10.0, 4.0});
+  return scene;
+}
+
+} // namespace pcl::spherical_shadow::simulation

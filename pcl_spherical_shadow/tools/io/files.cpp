@@ -1,0 +1,105 @@
+#include "io/files.h"
+
+#include "io/text.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <fstream>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void refuse(const char* action, const Path& path, const std::string& cause)
+{
+  throw InputError(fmt::format("cannot {} {}: {}", action, path.string(), cause));
+}
+
+std::string lastError() { return std::generic_category().message(errno); }
+
+Path resolved(const Path& path) { return fs::weakly_canonical(fs::absolute(path)); }
+
+/// Sees through links and different spellings, also of files that do not exist yet.
+bool isSameFile(const Path& a, const Path& b)
+{
+  std::error_code missing;
+  return fs::equivalent(a, b, missing) || resolved(a) == resolved(b);
+}
+
+} // namespace
+
+std::string extensionOf(const Path& path) { return lowercase(path.extension().string()); }
+
+std::string readFile(const Path& path)
+{
+  constexpr std::uintmax_t kMaxGigabytes = 8;
+  std::error_code error;
+  const fs::file_status status = fs::status(path, error);
+  if (error || !fs::is_regular_file(status)) {
+    refuse("read", path, error ? error.message() : "it is not a regular file");
+  }
+  const std::uintmax_t size = fs::file_size(path);
+  if (size == 0 || size > kMaxGigabytes << 30U) {
+    refuse("read", path,
+           size == 0 ? "it is empty"
+                     : fmt::format("it is over the limit of {} GiB", kMaxGigabytes));
+  }
+  std::ifstream stream(path, std::ios::binary);
+  std::string bytes(size, '\0');
+  if (!stream.read(bytes.data(), static_cast<std::streamsize>(size))) {
+    refuse("read", path, lastError());
+  }
+  return bytes;
+}
+
+void writeFile(const Path& path, std::string_view content)
+{
+  const Path destination = resolved(path);
+  const Path draft =
+      destination.parent_path() / fmt::format(".pcl_spherical_shadow.{}.part", getpid());
+  std::FILE* file = std::fopen(draft.c_str(), "wbx");
+  if (file == nullptr) {
+    refuse("write", path, lastError());
+  }
+  const bool written = std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
+                       std::fflush(file) == 0 && fsync(fileno(file)) == 0;
+  std::error_code ignored;
+  if (fs::exists(destination, ignored)) {
+    fs::permissions(draft, fs::status(destination, ignored).permissions(), ignored);
+  }
+  if (std::fclose(file) != 0 || !written || std::rename(draft.c_str(), destination.c_str()) != 0) {
+    const std::string cause = lastError();
+    fs::remove(draft, ignored);
+    refuse("write", path, cause);
+  }
+}
+
+void checkOutputs(const std::vector<Path>& outputs, const std::vector<Path>& inputs)
+{
+  for (auto output = outputs.begin(); output != outputs.end(); ++output) {
+    if (output->empty()) {
+      continue;
+    }
+    const auto is_output = [&](const Path& other) {
+      return !other.empty() && isSameFile(*output, other);
+    };
+    if (std::any_of(inputs.begin(), inputs.end(), is_output)) {
+      refuse("write", *output, "it is one of the inputs");
+    }
+    if (std::any_of(outputs.begin(), output, is_output)) {
+      refuse("write", *output, "it is named for two outputs");
+    }
+    if (fs::exists(*output) && !fs::is_regular_file(*output)) {
+      refuse("write", *output, "it is not a regular file");
+    }
+    if (access(resolved(*output).parent_path().c_str(), W_OK) != 0) {
+      refuse("write", *output, "its folder does not exist or is read-only");
+    }
+  }
+}
+
+} // namespace pcl::spherical_shadow::tools

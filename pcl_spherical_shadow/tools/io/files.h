@@ -1,0 +1,23 @@
+// Whole files in and out. Every InputError from here names the file.
+#pragma once
+
+#include "io/point_table.h"
+
+#include <filesystem>
+
+namespace pcl::spherical_shadow::tools {
+
+using Path = std::filesystem::path;
+
+/// In lower case, with its dot.
+std::string extensionOf(const Path& path);
+
+std::string readFile(const Path& path);
+
+/// Replaces the file in one step, so that it is written whole or not at all.
+void writeFile(const Path& path, std::string_view content);
+
+/// Throws if an output is an input, is named twice, or has nowhere to go. Empty paths are skipped.
+void checkOutputs(const std::vector<Path>& outputs, const std::vector<Path>& inputs);
+
+} // namespace pcl::spherical_shadow::tools

@@ -1,0 +1,177 @@
+#include "io/point_table.h"
+
+#include "io/text.h"
+
+#include <fmt/format.h>
+
+#include <cstring>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+constexpr std::size_t kMaxPointSize = 1U << 16U;
+
+/// Calls `use` with a zero of the field's type.
+template <typename Use>
+auto withType(const Field& field, const Use& use)
+{
+  if (field.kind == 'F') {
+    return field.size == 4 ? use(float{}) : use(double{});
+  }
+  const bool is_signed = field.kind == 'I';
+  switch (field.size) {
+  case 1:
+    return is_signed ? use(std::int8_t{}) : use(std::uint8_t{});
+  case 2:
+    return is_signed ? use(std::int16_t{}) : use(std::uint16_t{});
+  case 4:
+    return is_signed ? use(std::int32_t{}) : use(std::uint32_t{});
+  default:
+    return is_signed ? use(std::int64_t{}) : use(std::uint64_t{});
+  }
+}
+
+bool isWellFormed(const Field& field)
+{
+  const bool wide = field.size == 4 || field.size == 8;
+  const bool integer =
+      (field.kind == 'I' || field.kind == 'U') && (wide || field.size == 1 || field.size == 2);
+  return (integer || (field.kind == 'F' && wide)) && field.count >= 1 &&
+         field.count <= kMaxPointSize;
+}
+
+} // namespace
+
+double Field::load(const char* element) const
+{
+  return withType(*this, [&](auto value) {
+    std::memcpy(&value, element, sizeof(value));
+    return static_cast<double>(value);
+  });
+}
+
+bool Field::parse(std::string_view text, char* element) const
+{
+  return withType(*this, [&](auto zero) {
+    const std::optional<decltype(zero)> value = parseAs<decltype(zero)>(text);
+    if (value) {
+      std::memcpy(element, &*value, sizeof(zero));
+    }
+    return value.has_value();
+  });
+}
+
+std::string Field::format(const char* element) const
+{
+  return withType(*this, [&](auto value) {
+    std::memcpy(&value, element, sizeof(value));
+    return fmt::to_string(+value);
+  });
+}
+
+PointTable::PointTable(std::vector<Field> fields) : fields_(std::move(fields))
+{
+  for (Field& field : fields_) {
+    if (!isWellFormed(field)) {
+      throw InputError(
+          fmt::format("the field {} has an impossible type, size or count", quote(field.name)));
+    }
+    field.offset = point_size_;
+    point_size_ += field.bytes();
+    if (point_size_ > kMaxPointSize) {
+      throw InputError(
+          fmt::format("one point takes more than the limit of {} bytes", kMaxPointSize));
+    }
+  }
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::string name(1, "xyz"[axis]);
+    const auto found = std::find_if(fields_.begin(), fields_.end(), [&](const Field& field) {
+      return lowercase(field.name) == name;
+    });
+    if (found == fields_.end()) {
+      throw InputError(fmt::format("it has no field named {}", name));
+    }
+    found->name = name;
+    xyz_[axis] = static_cast<std::size_t>(found - fields_.begin());
+  }
+}
+
+void PointTable::resize(std::size_t points)
+{
+  if (points > kMaxPoints) {
+    throw InputError(fmt::format("it has more points than the limit of {}", kMaxPoints));
+  }
+  bytes_.resize(points * point_size_);
+}
+
+Eigen::Vector3d PointTable::position(std::size_t index) const
+{
+  const auto along = [&](std::size_t axis) {
+    const Field& field = fields_[xyz_[axis]];
+    return field.load(point(index) + field.offset);
+  };
+  return {along(0), along(1), along(2)};
+}
+
+void PointTable::setPosition(std::size_t index, const Eigen::Vector3d& position)
+{
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const Field& field = fields_[xyz_[axis]];
+    withType(field, [&](auto value) {
+      value = static_cast<decltype(value)>(position[static_cast<Eigen::Index>(axis)]);
+      std::memcpy(point(index) + field.offset, &value, sizeof(value));
+    });
+  }
+}
+
+bool PointTable::hasReturn(std::size_t index) const
+{
+  const Eigen::Vector3d xyz = position(index);
+  return xyz.allFinite() && !xyz.isZero(0.0);
+}
+
+PointTable PointTable::select(const std::vector<int>& indices) const
+{
+  PointTable selected(fields_);
+  selected.viewpoint = viewpoint;
+  for (const int index : indices) {
+    selected.bytes_.append(point(static_cast<std::size_t>(index)), point_size_);
+  }
+  return selected;
+}
+
+PointTable PointTable::withFloatPositions(std::size_t size) const
+{
+  std::vector<Field> fields = fields_;
+  for (const std::size_t index : xyz_) {
+    fields[index].kind = 'F';
+    fields[index].size = std::max(size, fields[index].size);
+  }
+  PointTable widened(fields);
+  widened.height = height;
+  widened.viewpoint = viewpoint;
+  widened.resize(this->size());
+  for (std::size_t index = 0; index < widened.size(); ++index) {
+    for (std::size_t column = 0; column < fields_.size(); ++column) {
+      std::memcpy(widened.point(index) + widened.fields_[column].offset,
+                  point(index) + fields_[column].offset, fields_[column].bytes());
+    }
+    widened.setPosition(index, position(index));
+  }
+  return widened;
+}
+
+void checkClaim(std::size_t claimed_points, std::size_t room_for)
+{
+  if (claimed_points > kMaxPoints) {
+    throw InputError(fmt::format("its header claims {} points, more than the limit of {}",
+                                 claimed_points, kMaxPoints));
+  }
+  if (claimed_points > room_for) {
+    throw InputError(
+        fmt::format("it is truncated: its header claims {} points, but it holds at most {}",
+                    claimed_points, room_for));
+  }
+}
+
+} // namespace pcl::spherical_shadow::tools

@@ -75,7 +75,7 @@ void TargetModel::buildWedges(const TargetInput& target, const Sample& sample, i
     return;
   }
   SensorFrame sensor = target.sensor;
-  WedgeRules rules{overridePaperParameters(target.options)};
+  WedgeRules rules{target.options.overPaperParameters()};
   if (method_ == Method::Robust) {
     sensor = withPolesOutOfView(sample, sensor);
     rules = chooseWedgeRules(sample, sensor, target.options, choice_.scale, roughNoise());
@@ -99,7 +99,7 @@ void TargetModel::buildCubes(const TargetInput& target, const Sample& sample, in
   if (method_ == Method::Paper) { // on the frame's axes, with its origin in the middle of a voxel
     const double size = choice_.voxel_size = options.voxel_size.value_or(kPaperVoxelSize);
     const Eigen::Vector3d corner = ((sample.centre / size).array().round() - 0.5) * size;
-    choice_.shadow = overridePaperParameters(options);
+    choice_.shadow = options.overPaperParameters();
     cubes_.resize(1);
     cubes_[0].build(target.points, {corner, Eigen::Matrix3d::Identity(), size, 1},
                     std::max(options.min_points_per_voxel - 1, choice_.shadow.min_cluster_size) + 1,

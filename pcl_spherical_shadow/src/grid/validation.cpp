@@ -54,7 +54,7 @@ void validate(const GridOptions& options)
           options.voxel_size.value_or(1.0));
   require(options.min_points_per_voxel >= 3, "the minimum of points per voxel must be 3 or more",
           options.min_points_per_voxel);
-  validate(overridePaperParameters(options));
+  validate(options.overPaperParameters());
 }
 
 void validate(const SensorFrame& sensor)
@@ -72,16 +72,6 @@ bool isRotation(const Eigen::Matrix3d& matrix)
   constexpr double kTolerance = 0.05;
   return matrix.allFinite() && matrix.determinant() > 0.0 &&
          (matrix.transpose() * matrix - Eigen::Matrix3d::Identity()).norm() < kTolerance;
-}
-
-ShadowOptions overridePaperParameters(const GridOptions& options)
-{
-  const ShadowOptions paper;
-  return {options.azimuth_resolution.value_or(paper.azimuth_resolution),
-          options.elevation_resolution.value_or(paper.elevation_resolution),
-          options.jump_threshold.value_or(paper.jump_threshold),
-          options.min_cluster_size.value_or(paper.min_cluster_size),
-          options.radial_padding.value_or(paper.radial_padding)};
 }
 
 } // namespace pcl::spherical_shadow

@@ -12,7 +12,4 @@ void validate(const SensorFrame& sensor);
 /// Within what a product of float matrices, or a few printed digits, leaves of a rotation.
 bool isRotation(const Eigen::Matrix3d& matrix);
 
-/// The paper's parameters, with those that `options` sets in their place.
-ShadowOptions overridePaperParameters(const GridOptions& options);
-
 } // namespace pcl::spherical_shadow

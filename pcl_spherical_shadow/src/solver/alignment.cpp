@@ -45,17 +45,19 @@ void judge(const Fit& fit, Outcome& outcome)
   constexpr double kLeastJointAgreement = 0.12;
   const Solution::Ending ending = outcome.solution.ending;
   if (ending == Solution::Ending::TooFewVoxels || fit.overlap < kLeastOverlap) {
-    setStatus(outcome.result, Status::NoOverlap,
-              std::to_string(outcome.result.voxels.size()) + " voxels are shared, and " +
-                  percent(fit.overlap) + " of the source is near a surface of the target");
+    outcome.result.setStatus(Status::NoOverlap,
+                             std::to_string(outcome.result.voxels.size()) +
+                                 " voxels are shared, and " + percent(fit.overlap) +
+                                 " of the source is near a surface of the target");
   } else if (outcome.agreement < kLeastAgreement ||
              outcome.agreement * fit.agreement < kLeastJointAgreement) {
-    setStatus(outcome.result, Status::PoorFit,
-              "in the worst direction only " + percent(std::min(outcome.agreement, fit.agreement)) +
-                  " of the surfaces agree");
+    outcome.result.setStatus(Status::PoorFit,
+                             "in the worst direction only " +
+                                 percent(std::min(outcome.agreement, fit.agreement)) +
+                                 " of the surfaces agree");
   } else {
-    setStatus(outcome.result,
-              ending == Solution::Ending::Settled ? Status::Converged : Status::IterationLimit);
+    outcome.result.setStatus(ending == Solution::Ending::Settled ? Status::Converged
+                                                                 : Status::IterationLimit);
   }
 }
 
@@ -143,19 +145,13 @@ Outcome solve(const Problem& problem, Workspace& workspace)
 
 } // namespace
 
-void setStatus(Result& result, Status status, const std::string& detail)
-{
-  result.status = status;
-  result.message = describe(status) + (detail.empty() ? "" : ": " + detail);
-}
-
 Result alignToTarget(const Problem& problem, Workspace& workspace)
 {
   Result result = solve(problem, workspace).result;
   if (!result.transform.allFinite() || !result.covariance.allFinite() ||
       !result.information.allFinite()) {
     result = {};
-    setStatus(result, Status::PoorFit, "the geometry is too degenerate to solve");
+    result.setStatus(Status::PoorFit, "the geometry is too degenerate to solve");
   }
   // Many pipelines use the pose without asking whether it converged; their guess harms them least.
   if (!result.converged() && result.status != Status::IterationLimit) {

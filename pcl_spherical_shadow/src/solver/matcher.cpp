@@ -10,17 +10,18 @@
 #include <thread>
 
 namespace pcl::spherical_shadow {
-namespace {
-
-constexpr std::size_t kFewestPoints = 30;
-constexpr std::size_t kTargetSample = 13000;
-constexpr std::size_t kSourceSample = 8000;
 
 /// Input that cannot be aligned.
 struct Refusal {
   Status status;
   std::string detail;
 };
+
+namespace {
+
+constexpr std::size_t kFewestPoints = 30;
+constexpr std::size_t kTargetSample = 13000;
+constexpr std::size_t kSourceSample = 8000;
 
 int threadCount(unsigned int requested)
 {
@@ -176,14 +177,14 @@ Result Matcher::align(const PointView& source, const PlainMatrix4& guess,
 {
   Result refused;
   if (!guess.allFinite() || !isRotation(guess.topLeftCorner<3, 3>())) {
-    setStatus(refused, Status::InvalidGuess);
+    refused.setStatus(Status::InvalidGuess);
     return refused;
   }
   State& state = *state_;
   const Pose start = nearestPose(guess);
   if (const std::optional<Refusal> refusal = state.check(source, options)) {
     refused.transform = start.matrix();
-    setStatus(refused, refusal->status, refusal->detail);
+    refused.setStatus(refusal->status, refusal->detail);
     return refused;
   }
   spreadEvenly(state.sample, state.target.choice.scale, state.workspace.grid.cells.table,

@@ -19,7 +19,7 @@ struct Element {
   std::vector<Property> properties;
 };
 
-struct Header {
+struct PlyHeader {
   std::optional<Encoding> encoding;
   std::vector<Element> elements;
 };
@@ -61,12 +61,12 @@ Encoding encodingOf(std::string_view name)
   return name == "binary_big_endian" ? Encoding::BigEndian : Encoding::LittleEndian;
 }
 
-Header readHeader(LineReader& lines)
+PlyHeader readPlyHeader(LineReader& lines)
 {
   if (lowercase(trim(lines.nextFilled().value_or(""))) != "ply") {
     throw InputError("it is not a PLY file: the first line is not 'ply'");
   }
-  Header header;
+  PlyHeader header;
   while (const std::optional<std::string_view> line = lines.nextFilled()) {
     const std::vector<std::string_view> words = splitWords(*line);
     const bool is_property = words[0] == "property" && !header.elements.empty();
@@ -183,7 +183,7 @@ PointTable readVertices(const Element& vertices, Values& values)
 PointTable parsePly(std::string_view file)
 {
   LineReader lines(file);
-  const Header header = readHeader(lines);
+  const PlyHeader header = readPlyHeader(lines);
   Values values(lines.rest(), header.encoding.value_or(Encoding::Ascii));
   for (const Element& element : header.elements) {
     if (element.name == "vertex") {

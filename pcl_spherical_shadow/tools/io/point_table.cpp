@@ -50,6 +50,14 @@ double Field::load(const char* element) const
   });
 }
 
+void Field::store(double value, char* element) const
+{
+  withType(*this, [&](auto zero) {
+    const auto converted = static_cast<decltype(zero)>(value);
+    std::memcpy(element, &converted, sizeof(converted));
+  });
+}
+
 bool Field::parse(std::string_view text, char* element) const
 {
   return withType(*this, [&](auto zero) {
@@ -117,10 +125,7 @@ void PointTable::setPosition(std::size_t index, const Eigen::Vector3d& position)
 {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     const Field& field = fields_[xyz_[axis]];
-    withType(field, [&](auto value) {
-      value = static_cast<decltype(value)>(position[static_cast<Eigen::Index>(axis)]);
-      std::memcpy(point(index) + field.offset, &value, sizeof(value));
-    });
+    field.store(position[static_cast<Eigen::Index>(axis)], point(index) + field.offset);
   }
 }
 

@@ -28,6 +28,8 @@ struct Field {
 
   std::size_t bytes() const { return size * count; }
   double load(const char* element) const;
+  /// The field must be able to hold the value.
+  void store(double value, char* element) const;
   /// False if the text is not a number that this field can hold.
   bool parse(std::string_view text, char* element) const;
   /// The shortest text that parses back to the same value.

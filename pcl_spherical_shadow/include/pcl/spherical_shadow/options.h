@@ -21,6 +21,14 @@ struct ShadowOptions {
 /** \brief The grid on which the final pose and its covariance are computed. */
 enum class GridType { Automatic, Spherical, Cartesian };
 
+inline const char* toString(GridType type)
+{
+  if (type == GridType::Automatic) {
+    return "automatic";
+  }
+  return type == GridType::Spherical ? "spherical" : "cartesian";
+}
+
 enum class Method {
   /** \brief Coarse to fine, on surface normals, with robust weights. */
   Robust,
@@ -42,6 +50,17 @@ struct GridOptions {
   std::optional<double> jump_threshold;
   std::optional<int> min_cluster_size;
   std::optional<double> radial_padding;
+
+  /** \brief The spherical grid's parameters, with the paper's for those that are unset. */
+  ShadowOptions overPaperParameters() const
+  {
+    const ShadowOptions paper;
+    return {azimuth_resolution.value_or(paper.azimuth_resolution),
+            elevation_resolution.value_or(paper.elevation_resolution),
+            jump_threshold.value_or(paper.jump_threshold),
+            min_cluster_size.value_or(paper.min_cluster_size),
+            radial_padding.value_or(paper.radial_padding)};
+  }
 };
 
 /** \brief The grid that a target was given. */

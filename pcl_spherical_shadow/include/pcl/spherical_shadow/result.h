@@ -32,6 +32,13 @@ PCL_SPHERICAL_SHADOW_EXPORT const char* describe(Status status);
 
 PCL_SPHERICAL_SHADOW_EXPORT std::ostream& operator<<(std::ostream& stream, Status status);
 
+/** \brief Whether the input was refused, as opposed to a match that was tried. */
+inline bool isBadInput(Status status)
+{
+  return status != Status::NotRun && status != Status::Converged && status != Status::NoOverlap &&
+         status != Status::PoorFit && status != Status::IterationLimit;
+}
+
 /** \brief The standard deviation, in metres or radians, given to what the scans do not show. */
 inline constexpr double kUnknownDeviation = 10.0;
 
@@ -57,6 +64,12 @@ struct Result {
   int iterations = 0;
 
   bool converged() const { return status == Status::Converged; }
+
+  void setStatus(Status value, const std::string& detail = {})
+  {
+    status = value;
+    message = describe(value) + (detail.empty() ? "" : ": " + detail);
+  }
 };
 
 } // namespace pcl::spherical_shadow

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <pcl/spherical_shadow/geometry.h>
 
+#include <cmath>
 #include <cstddef>
 
 namespace pcl::spherical_shadow {
@@ -22,6 +23,18 @@ struct Voxel {
   Eigen::Vector3d mean = Eigen::Vector3d::Zero();
   /** \brief Sample covariance, divided by point_count - 1. */
   Eigen::Matrix3d covariance = Eigen::Matrix3d::Zero();
+
+  /** \brief A corner in the cloud's frame. Bits 0, 1 and 2 of `index` choose the upper limit in
+   * range, azimuth and elevation. */
+  Eigen::Vector3d corner(unsigned int index, const SensorFrame& sensor) const
+  {
+    const double range = (index & 1U) != 0 ? range_max : range_min;
+    const double azimuth = (index & 2U) != 0 ? azimuth_max : azimuth_min;
+    const double elevation = (index & 4U) != 0 ? elevation_max : elevation_min;
+    const Eigen::Vector3d beam(std::cos(elevation) * std::cos(azimuth),
+                               std::cos(elevation) * std::sin(azimuth), std::sin(elevation));
+    return sensor.origin + sensor.axes * beam * range;
+  }
 };
 
 /** \brief A voxel that both scans share, after alignment, in the target's frame. */

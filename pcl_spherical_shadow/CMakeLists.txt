@@ -1,0 +1,69 @@
+find_package(hwy 1.0 REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Boost REQUIRED)
+
+# Fast in any build type: an unoptimised core cannot keep up with a lidar.
+if(NOT PCL_SPHERICAL_SHADOW_SANITIZE)
+  set(core_options -O3 -fno-math-errno $<$<NOT:$<CONFIG:Debug>>:-DNDEBUG>)
+endif()
+
+# A target of its own, so that the tests can reach the kernels, which the core hides.
+add_library(pcl_spherical_shadow_kernels OBJECT
+  src/kernels/locate.cpp
+  src/kernels/nearest_run.cpp
+  src/kernels/sum_offsets.cpp)
+target_include_directories(pcl_spherical_shadow_kernels PUBLIC include src)
+target_compile_options(pcl_spherical_shadow_kernels PRIVATE ${core_options})
+target_link_libraries(pcl_spherical_shadow_kernels PUBLIC hwy::hwy)
+
+add_library(pcl_spherical_shadow_core SHARED
+  src/grid/cartesian_grid.cpp
+  src/grid/grid_choice.cpp
+  src/grid/noise_model.cpp
+  src/grid/patch.cpp
+  src/grid/sampling.cpp
+  src/grid/scan_pattern.cpp
+  src/grid/shadow_grid.cpp
+  src/grid/spherical_grid.cpp
+  src/grid/target_model.cpp
+  src/grid/validation.cpp
+  src/solver/agreement.cpp
+  src/solver/alignment.cpp
+  src/solver/coarse_search.cpp
+  src/solver/covariance.cpp
+  src/solver/matcher.cpp
+  src/solver/observability.cpp
+  src/solver/pose.cpp
+  src/solver/refinement.cpp
+  src/solver/robust_step.cpp
+  src/solver/status.cpp
+  src/solver/surface_constraint.cpp
+  src/solver/voxel_constraints.cpp)
+target_include_directories(pcl_spherical_shadow_core PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(pcl_spherical_shadow_core PUBLIC cxx_std_17)
+target_compile_options(pcl_spherical_shadow_core PRIVATE ${core_options})
+target_link_libraries(pcl_spherical_shadow_core
+  PUBLIC Eigen3::Eigen
+  PRIVATE $<BUILD_INTERFACE:pcl_spherical_shadow_kernels> OpenMP::OpenMP_CXX)
+# Hidden visibility leaves the standard library's templates exported; the script hides those too.
+target_link_options(pcl_spherical_shadow_core PRIVATE
+  "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/src/exports.map")
+set_target_properties(pcl_spherical_shadow_core pcl_spherical_shadow_kernels PROPERTIES
+  CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON POSITION_INDEPENDENT_CODE ON)
+# Eigen's solvers are then compiled once, not once a file.
+set_target_properties(pcl_spherical_shadow_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11
+  OUTPUT_NAME pcl_spherical_shadow EXPORT_NAME core
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+add_library(pcl_spherical_shadow INTERFACE)
+target_link_libraries(pcl_spherical_shadow INTERFACE
+  pcl_spherical_shadow_core pcl_common pcl_filters pcl_search pcl_registration
+  $<TARGET_NAME_IF_EXISTS:FLANN::FLANN>)
+add_library(pcl_spherical_shadow::pcl_spherical_shadow ALIAS pcl_spherical_shadow)
+
+add_subdirectory(simulation)
+if(PCL_SPHERICAL_SHADOW_TOOLS OR PCL_SPHERICAL_SHADOW_SAMPLES OR (is_top_level AND BUILD_TESTING))
+  add_subdirectory(tools)
+endif()

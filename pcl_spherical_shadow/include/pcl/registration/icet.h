@@ -1,0 +1,252 @@
+#pragma once
+
+#include <pcl/spherical_shadow/adapters/cloud_view.h>
+#include <pcl/spherical_shadow/adapters/lazy_kdtree.h>
+#include <pcl/spherical_shadow/adapters/sensor_setting.h>
+#include <pcl/spherical_shadow/matcher.h>
+
+#include <pcl/registration/registration.h>
+
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace pcl {
+
+/** \brief Aligns lidar scans by their voxels' moments, and predicts the error of the result.
+ *
+ * It stands in for pcl::NormalDistributionsTransform. The method is ICET, on the spherical voxels
+ * of McDermott and Rife (2022) for a raw scan and on cubes for a map or a thinned cloud. Units are
+ * metres and radians. Bad input never throws: it ends in hasConverged() == false and a status.
+ *
+ * Six-vectors are x, y, z, then rotation about x, y, z, on the target's axes:
+ * t_true = t + dt and R_true = Exp(dtheta) R.
+ */
+template <typename PointSource, typename PointTarget = PointSource, typename Scalar = float>
+class ICETRegistration : public Registration<PointSource, PointTarget, Scalar> {
+  using Base = Registration<PointSource, PointTarget, Scalar>;
+
+public:
+  using Ptr = shared_ptr<ICETRegistration>;
+  using ConstPtr = shared_ptr<const ICETRegistration>;
+  using PointCloudSource = typename Base::PointCloudSource;
+  using PointCloudSourceConstPtr = typename Base::PointCloudSourceConstPtr;
+  using PointCloudTargetConstPtr = typename Base::PointCloudTargetConstPtr;
+  using Vector3 = Eigen::Matrix<Scalar, 3, 1>;
+  using Matrix4 = typename Base::Matrix4;
+  using Affine3 = Eigen::Transform<Scalar, 3, Eigen::Affine>;
+  using Vector6d = Eigen::Matrix<double, 6, 1>;
+  using Matrix6d = Eigen::Matrix<double, 6, 6>;
+  using Status = spherical_shadow::Status;
+  using GridType = spherical_shadow::GridType;
+  using Grid = spherical_shadow::ShadowGrid;
+
+  ICETRegistration();
+  ICETRegistration(const ICETRegistration& other);
+  ICETRegistration& operator=(const ICETRegistration& other);
+  ~ICETRegistration() override = default;
+
+  /** \name Input */
+  ///@{
+  /** \brief Builds the target's voxels. An empty or null cloud replaces the previous one too. */
+  void setInputTarget(const PointCloudTargetConstPtr& cloud) override;
+  /** \brief The same, with the grid that a SphericalShadowFilter has built from that cloud. */
+  void setInputTarget(const PointCloudTargetConstPtr& cloud, const Grid::ConstPtr& grid);
+  /** \brief The grid that came with the target, or null. */
+  Grid::ConstPtr getTargetGrid() const { return state_.grid; }
+
+  void setInputSource(const PointCloudSourceConstPtr& cloud) override;
+  void setIndices(const IndicesPtr& indices) override { chooseIndices(indices); }
+  void setIndices(const IndicesConstPtr& indices) override { chooseIndices(indices); }
+  void setIndices(const PointIndicesConstPtr& indices) override { chooseIndices(indices); }
+  void setIndices(std::size_t row, std::size_t column, std::size_t rows,
+                  std::size_t columns) override
+  {
+    chooseIndices(row, column, rows, columns);
+  }
+
+  /** \brief As pcl::Registration::align, but it also says so if a cloud was never set. */
+  void align(PointCloudSource& output, const Matrix4& guess = Matrix4::Identity());
+  ///@}
+
+  /** \name Results of the last alignment */
+  ///@{
+  Status getStatus() const { return state_.result.status; }
+  /** \brief The status in words, with the figures behind it. */
+  const std::string& getStatusMessage() const { return state_.result.message; }
+  /** \brief The pose's predicted covariance. Large and finite where nothing is known. */
+  Matrix6d getCovariance() const { return state_.result.covariance; }
+  /** \brief The covariance's inverse, but zero along unobservable directions. */
+  Matrix6d getInformation() const { return state_.result.information; }
+  /** \brief Unit vectors along which the scene does not fix the pose. It stays at the guess. */
+  std::vector<Vector6d> getUnobservableDirections() const
+  {
+    return {state_.result.unobservable_directions.begin(),
+            state_.result.unobservable_directions.end()};
+  }
+  /** \brief The voxels that both clouds share, each with its residual and weight. */
+  const std::vector<spherical_shadow::MatchedVoxel>& getVoxels() const
+  {
+    return state_.result.voxels;
+  }
+  /** \brief From 0 to 1: how much of the source lies on the target's surfaces. */
+  double getTransformationLikelihood() const { return state_.result.likelihood; }
+  /** \brief NDT's older name for getTransformationLikelihood(). */
+  double getTransformationProbability() const { return state_.result.likelihood; }
+  /** \brief The most iterations that any one level of the solve took. */
+  int getFinalNumIteration() const { return state_.result.iterations; }
+  ///@}
+
+  /** \name NDT's settings */
+  ///@{
+  /** \brief The scale of the scene; the default of 1 suits a lidar that measures in metres. */
+  void setResolution(float resolution) { change(state_.options.resolution, resolution); }
+  float getResolution() const { return static_cast<float>(state_.options.resolution); }
+
+  /** \brief A target voxel needs this many points; 6 by default, and as in NDT at least 3. */
+  void setMinPointPerVoxel(unsigned int count);
+  unsigned int getMinPointPerVoxel() const
+  {
+    return static_cast<unsigned int>(state_.options.min_points_per_voxel);
+  }
+
+  /** \brief Must not be negative, and has no effect: there is no line search. */
+  void setStepSize(double step_size) { state_.step_size = step_size; }
+  double getStepSize() const { return state_.step_size; }
+
+  /** \brief Must be from 0 to 1, and has no effect: outliers are found from the residuals. */
+  void setOutlierRatio(double ratio) { state_.outlier_ratio = ratio; }
+  double getOutlierRatio() const { return state_.outlier_ratio; }
+  /** \brief The spelling of PCL 1.13 and before. */
+  void setOulierRatio(double ratio) { setOutlierRatio(ratio); }
+  double getOulierRatio() const { return getOutlierRatio(); }
+
+  /** \brief 1 by default; 0 means all cores. The result is the same to the bit. */
+  void setNumberOfThreads(unsigned int threads = 0) { state_.threads = threads; }
+  unsigned int getNumberOfThreads() const { return state_.threads; }
+
+  /** \brief From NDT's x, y, z, roll, pitch, yaw to Translation * Rx * Ry * Rz. */
+  static void convertTransform(const Vector6d& pose, Affine3& transform);
+  static void convertTransform(const Vector6d& pose, Matrix4& transform);
+  ///@}
+
+  /** \name The grid
+   * What is not set is chosen from the target, and its getter then returns that choice. */
+  ///@{
+  void setGridType(GridType type) { change(state_.options.type, type); }
+  /** \brief What was set. getGridChoice() says what Automatic led to. */
+  GridType getGridType() const { return state_.options.type; }
+  /** \brief The grid that the target was given at setInputTarget() or at the last align(). */
+  const spherical_shadow::GridChoice& getGridChoice() const { return state_.matcher.gridChoice(); }
+
+  /** \brief The paper's own method and parameters, as a baseline: one grid and no weights. */
+  void setUsePaperMethod(bool use = true)
+  {
+    change(state_.options.method,
+           use ? spherical_shadow::Method::Paper : spherical_shadow::Method::Robust);
+  }
+  bool getUsePaperMethod() const
+  {
+    return state_.options.method == spherical_shadow::Method::Paper;
+  }
+
+  /** \brief The edge of the smallest Cartesian voxel. */
+  void setVoxelSize(double size) { change(state_.options.voxel_size, size); }
+  double getVoxelSize() const
+  {
+    return state_.options.voxel_size.value_or(getGridChoice().voxel_size);
+  }
+
+  /** \brief This and the next three are as in SphericalShadowFilter. */
+  void setAngularResolution(double azimuth, double elevation)
+  {
+    change(state_.options.azimuth_resolution, azimuth);
+    change(state_.options.elevation_resolution, elevation);
+  }
+  std::pair<double, double> getAngularResolution() const
+  {
+    return {state_.options.azimuth_resolution.value_or(chosen().azimuth_resolution),
+            state_.options.elevation_resolution.value_or(chosen().elevation_resolution)};
+  }
+  void setJumpThreshold(double threshold) { change(state_.options.jump_threshold, threshold); }
+  double getJumpThreshold() const
+  {
+    return state_.options.jump_threshold.value_or(chosen().jump_threshold);
+  }
+  void setMinClusterSize(int size) { change(state_.options.min_cluster_size, size); }
+  int getMinClusterSize() const
+  {
+    return state_.options.min_cluster_size.value_or(chosen().min_cluster_size);
+  }
+  void setRadialPadding(double padding) { change(state_.options.radial_padding, padding); }
+  double getRadialPadding() const
+  {
+    return state_.options.radial_padding.value_or(chosen().radial_padding);
+  }
+
+  /** \brief Where the target's sensor is; by default the target's sensor_origin_. */
+  void setSensorOrigin(const Eigen::Vector3f& origin) { change(state_.sensor.origin, origin); }
+  /** \brief The same, from any vector of three or four elements. */
+  template <typename Derived>
+  void setSensorOrigin(const Eigen::MatrixBase<Derived>& origin)
+  {
+    setSensorOrigin(Eigen::Vector3f(origin.template head<3>().template cast<float>()));
+  }
+  Eigen::Vector3f getSensorOrigin() const { return state_.sensor.originFor(this->target_.get()); }
+
+  /** \brief How the target's sensor is turned; by default the target's sensor_orientation_. */
+  void setSensorOrientation(const Eigen::Quaternionf& orientation);
+  Eigen::Quaternionf getSensorOrientation() const
+  {
+    return state_.sensor.orientationFor(this->target_.get());
+  }
+  ///@}
+
+protected:
+  void computeTransformation(PointCloudSource& output, const Matrix4& guess) override;
+
+private:
+  using LazyTree = spherical_shadow::LazyKdTree<PointTarget>;
+
+  struct State {
+    spherical_shadow::GridOptions options;
+    spherical_shadow::SensorSetting sensor;
+    Grid::ConstPtr grid;
+    double step_size = 0.1;
+    double outlier_ratio = 0.55;
+    unsigned int threads = 1;
+    spherical_shadow::Matcher matcher;
+    bool target_is_stale = false;
+    IndicesPtr refused_indices; // the user's, while they reach outside the source
+    spherical_shadow::Result result;
+  };
+
+  template <typename Setting, typename Value>
+  void change(Setting& setting, const Value& value)
+  {
+    state_.target_is_stale = state_.target_is_stale || setting != value;
+    setting = value;
+  }
+
+  template <typename... Arguments>
+  void chooseIndices(const Arguments&... arguments)
+  {
+    PCLBase<PointSource>::setIndices(arguments...);
+    state_.refused_indices.reset();
+    guardIndices();
+  }
+
+  const spherical_shadow::ShadowOptions& chosen() const { return getGridChoice().shadow; }
+  void prepareTarget();
+  void guardIndices();
+  void noteMissingCloud();
+  void stopSharingWithOriginal();
+  /** \brief Empty if the settings that the core does not see are sound. */
+  std::string findInvalidSetting() const;
+
+  State state_;
+};
+
+} // namespace pcl
+
+#include <pcl/registration/impl/icet.hpp>

@@ -1,0 +1,227 @@
+#pragma once
+
+#include <pcl/registration/icet.h>
+
+#include <pcl/common/transforms.h>
+#include <pcl/impl/pcl_base.hpp> // PCL compiles it for its own point types only
+
+#include <climits>
+
+namespace pcl {
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+ICETRegistration<PointSource, PointTarget, Scalar>::ICETRegistration()
+{
+  this->reg_name_ = "ICETRegistration";
+  this->max_iterations_ = spherical_shadow::SolverOptions().max_iterations;
+  this->tree_ = std::make_shared<LazyTree>();
+  noteMissingCloud();
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+ICETRegistration<PointSource, PointTarget, Scalar>::ICETRegistration(const ICETRegistration& other)
+    : Base(other), state_(other.state_)
+{
+  stopSharingWithOriginal();
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+ICETRegistration<PointSource, PointTarget, Scalar>&
+ICETRegistration<PointSource, PointTarget, Scalar>::operator=(const ICETRegistration& other)
+{
+  if (this != &other) {
+    Base::operator=(other);
+    state_ = other.state_;
+    stopSharingWithOriginal();
+  }
+  return *this;
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::stopSharingWithOriginal()
+{
+  if (const auto* tree = dynamic_cast<const LazyTree*>(this->tree_.get())) {
+    this->tree_ = tree->clone();
+  }
+  if (this->fake_indices_) {
+    this->indices_.reset();
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::setInputTarget(
+    const PointCloudTargetConstPtr& cloud)
+{
+  setInputTarget(cloud, nullptr);
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::setInputTarget(
+    const PointCloudTargetConstPtr& cloud, const Grid::ConstPtr& grid)
+{
+  // The base class would keep the previous cloud in place of an empty one, and without any it
+  // returns from align with the previous result.
+  this->target_ = cloud ? cloud : PointCloudTargetConstPtr(new PointCloud<PointTarget>);
+  this->target_cloud_updated_ = true;
+  if (dynamic_cast<const LazyTree*>(this->tree_.get()) != nullptr && !this->force_no_recompute_) {
+    this->tree_->setInputCloud(this->target_);
+    this->target_cloud_updated_ = false;
+  }
+  state_.grid = grid;
+  prepareTarget();
+  noteMissingCloud();
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::prepareTarget()
+{
+  spherical_shadow::PackedPoints packed;
+  state_.matcher.setTarget({spherical_shadow::viewOf(*this->target_, nullptr, packed),
+                            state_.sensor.frameFor(*this->target_), state_.options, state_.grid},
+                           state_.threads);
+  state_.target_is_stale = false;
+  if (!state_.matcher.targetWarning().empty()) {
+    PCL_WARN("[pcl::ICETRegistration::setInputTarget] %s\n",
+             state_.matcher.targetWarning().c_str());
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::setInputSource(
+    const PointCloudSourceConstPtr& cloud)
+{
+  this->input_ = cloud ? cloud : PointCloudSourceConstPtr(new PointCloudSource);
+  this->source_cloud_updated_ = true;
+  guardIndices();
+  noteMissingCloud();
+}
+
+/// pcl::Registration::align reads the source at the indices unchecked, before this class is called.
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::guardIndices()
+{
+  if (state_.refused_indices) {
+    this->indices_ = std::exchange(state_.refused_indices, nullptr);
+  }
+  if (this->input_ && this->indices_ && !this->fake_indices_ &&
+      !spherical_shadow::areInRange(*this->indices_, this->input_->size())) {
+    state_.refused_indices = std::exchange(this->indices_, std::make_shared<Indices>());
+  }
+}
+
+/// pcl::Registration::align does not call this class until both clouds are set, so the status has
+/// to say beforehand which one is missing.
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::noteMissingCloud()
+{
+  const Status status = getStatus();
+  if (status == Status::NotRun || status == Status::NoTarget || status == Status::NoSource) {
+    const Status without_target = this->target_ ? Status::NotRun : Status::NoTarget;
+    state_.result.setStatus(this->target_ && !this->input_ ? Status::NoSource : without_target);
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::align(PointCloudSource& output,
+                                                               const Matrix4& guess)
+{
+  if (!this->target_) {
+    setInputTarget(nullptr);
+  }
+  if (!this->input_) {
+    setInputSource(nullptr);
+  }
+  guardIndices();
+  Base::align(output, guess);
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+std::string ICETRegistration<PointSource, PointTarget, Scalar>::findInvalidSetting() const
+{
+  if (state_.refused_indices) {
+    return "an index is outside the source cloud";
+  }
+  if (!(state_.step_size >= 0.0)) {
+    return "the step size must not be negative or NaN";
+  }
+  if (!(state_.outlier_ratio >= 0.0 && state_.outlier_ratio <= 1.0)) {
+    return "the outlier ratio must be from 0 to 1";
+  }
+  if (!(this->transformation_epsilon_ >= 0.0)) {
+    return "the transformation epsilon must not be negative or NaN";
+  }
+  return {};
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::computeTransformation(
+    PointCloudSource& output, const Matrix4& guess)
+{
+  if (state_.target_is_stale) {
+    prepareTarget();
+  }
+  // The output holds the chosen source points, and may be the source itself.
+  spherical_shadow::PackedPoints packed;
+  const std::string invalid = findInvalidSetting();
+  spherical_shadow::Result& result = state_.result;
+  result =
+      state_.matcher.align(invalid.empty() ? spherical_shadow::viewOf(output, nullptr, packed)
+                                           : spherical_shadow::PointView(),
+                           guess.template cast<double>(), {this->max_iterations_, state_.threads});
+  if (!invalid.empty()) {
+    result.setStatus(Status::InvalidParameter, invalid);
+  }
+  this->converged_ = result.converged();
+  this->nr_iterations_ = result.iterations;
+  this->final_transformation_ = result.transform.template cast<Scalar>();
+  transformPointCloud(output, output, this->final_transformation_);
+
+  if (spherical_shadow::isBadInput(result.status)) {
+    PCL_ERROR("[pcl::ICETRegistration::align] %s\n", result.message.c_str());
+  } else if (!result.converged()) {
+    PCL_WARN("[pcl::ICETRegistration::align] %s\n", result.message.c_str());
+  }
+  if (this->update_visualizer_) {
+    this->update_visualizer_(output, Indices(), *this->target_, Indices());
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::setMinPointPerVoxel(unsigned int count)
+{
+  change(state_.options.min_points_per_voxel,
+         static_cast<int>(std::clamp<unsigned int>(count, 3, INT_MAX)));
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::setSensorOrientation(
+    const Eigen::Quaternionf& orientation)
+{
+  if (!state_.sensor.orientation || state_.sensor.orientation->coeffs() != orientation.coeffs()) {
+    state_.sensor.orientation = spherical_shadow::SensorSetting::Orientation(orientation);
+    state_.target_is_stale = true;
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::convertTransform(const Vector6d& pose,
+                                                                          Affine3& transform)
+{
+  const Eigen::Matrix<Scalar, 6, 1> values = pose.template cast<Scalar>();
+  transform = Affine3::Identity();
+  transform.translation() = values.template head<3>();
+  for (int axis = 0; axis < 3; ++axis) {
+    transform.rotate(Eigen::AngleAxis<Scalar>(values[3 + axis], Vector3::Unit(axis)));
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::convertTransform(const Vector6d& pose,
+                                                                          Matrix4& transform)
+{
+  Affine3 affine;
+  convertTransform(pose, affine);
+  transform = affine.matrix();
+}
+
+} // namespace pcl

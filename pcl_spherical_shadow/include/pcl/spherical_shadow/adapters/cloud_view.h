@@ -1,0 +1,55 @@
+// From a pcl::PointCloud to what the core takes.
+#pragma once
+
+#include <pcl/spherical_shadow/geometry.h>
+#include <pcl/spherical_shadow/point_view.h>
+
+#include <pcl/point_cloud.h>
+#include <pcl/point_types.h>
+
+#include <algorithm>
+#include <array>
+#include <type_traits>
+#include <vector>
+
+namespace pcl::spherical_shadow {
+
+using PackedPoints = std::vector<std::array<float, 4>>;
+
+/** \brief Whether a PointView can read this type where it lies, as with PCL_ADD_POINT4D. */
+template <typename PointT>
+constexpr bool isViewable()
+{
+  constexpr std::size_t kX = traits::offset<PointT, fields::x>::value;
+  return std::is_same_v<decltype(PointT::x), float> && alignof(PointT) >= alignof(float) &&
+         traits::offset<PointT, fields::y>::value == kX + sizeof(float) &&
+         traits::offset<PointT, fields::z>::value == kX + 2 * sizeof(float) &&
+         kX + 4 * sizeof(float) <= sizeof(PointT);
+}
+
+/** \brief The points at `indices`, or all if that is null. Copies to `packed` only if it must. */
+template <typename PointT>
+PointView viewOf(const PointCloud<PointT>& cloud, const Indices* indices, PackedPoints& packed)
+{
+  if constexpr (isViewable<PointT>()) {
+    if (indices == nullptr && !cloud.empty()) {
+      return {&cloud[0].x, cloud.size(), sizeof(PointT) / sizeof(float)};
+    }
+  }
+  packed.resize(indices != nullptr ? indices->size() : cloud.size());
+  for (std::size_t i = 0; i < packed.size(); ++i) {
+    const PointT& point = cloud[indices != nullptr ? static_cast<std::size_t>((*indices)[i]) : i];
+    packed[i] = {static_cast<float>(point.x), static_cast<float>(point.y),
+                 static_cast<float>(point.z), 0.0F};
+  }
+  return {packed.empty() ? nullptr : packed.front().data(), packed.size()};
+}
+
+inline bool areInRange(const Indices& indices, std::size_t size)
+{
+  // The cast turns a negative index into a huge one.
+  return std::all_of(indices.begin(), indices.end(),
+                     [size](index_t index) { return static_cast<std::size_t>(index) < size; });
+}
+
+} // namespace pcl::spherical_shadow

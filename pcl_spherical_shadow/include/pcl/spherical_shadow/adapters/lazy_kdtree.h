@@ -1,0 +1,137 @@
+#pragma once
+
+#include <pcl/search/kdtree.h>
+
+// PCL compiles its trees for its own point types only.
+#include <pcl/kdtree/impl/kdtree_flann.hpp>
+#include <pcl/search/impl/kdtree.hpp>
+#include <pcl/search/impl/search.hpp>
+
+#include <array>
+#include <atomic>
+#include <cmath>
+#include <limits>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#ifndef PCL_NO_PRECOMPILE // spares users of the common types the compilation of FLANN
+extern template class pcl::KdTreeFLANN<pcl::PointXYZ>;
+extern template class pcl::KdTreeFLANN<pcl::PointXYZI>;
+#endif
+
+namespace pcl::spherical_shadow {
+
+/** \brief A search tree that is built by its first search, since alignment itself needs none.
+ *
+ * It answers for the positions that the cloud had when it was set, as an eager tree does.
+ */
+template <typename PointT>
+class LazyKdTree : public search::KdTree<PointT> {
+  using Base = search::KdTree<PointT>;
+  using Cloud = PointCloud<PointT>;
+  using Positions = std::vector<std::array<float, 3>>;
+  /** \brief void up to PCL 1.13, and bool from 1.14. */
+  using SetResult = decltype(std::declval<Base&>().setInputCloud(nullptr));
+
+public:
+  using Base::nearestKSearch;
+  using Base::radiusSearch;
+
+  SetResult setInputCloud(const typename Cloud::ConstPtr& cloud,
+                          const IndicesConstPtr& indices = IndicesConstPtr()) override
+  {
+    this->input_ = cloud;
+    this->indices_ = indices;
+    built_ = false;
+    if (positions_.use_count() > 1) {
+      positions_ = std::make_shared<Positions>();
+    }
+    Positions& positions = *positions_;
+    positions.resize(cloud ? cloud->size() : 0);
+    for (std::size_t i = 0; i < positions.size(); ++i) {
+      const PointT& point = (*cloud)[i];
+      positions[i] = {point.x, point.y, point.z};
+    }
+    return static_cast<SetResult>(true);
+  }
+
+  /** \brief Where there is no neighbour it returns 0, but leaves index 0 at an infinite distance:
+   * PCL's getFitnessScore, like many programs, reads the first element unchecked. */
+  int nearestKSearch(const PointT& point, int k, Indices& indices,
+                     std::vector<float>& squared_distances) const override
+  {
+    const int found =
+        canSearch(point) ? Base::nearestKSearch(point, k, indices, squared_distances) : 0;
+    if (found == 0) {
+      indices.assign(1, 0);
+      squared_distances.assign(1, std::numeric_limits<float>::infinity());
+    }
+    return found;
+  }
+
+  int radiusSearch(const PointT& point, double radius, Indices& indices,
+                   std::vector<float>& squared_distances, unsigned int most = 0) const override
+  {
+    indices.clear();
+    squared_distances.clear();
+    return canSearch(point) ? Base::radiusSearch(point, radius, indices, squared_distances, most)
+                            : 0;
+  }
+
+  /** \brief A tree over the same points that later changes to this one do not reach. */
+  std::shared_ptr<LazyKdTree> clone() const
+  {
+    auto copy = std::make_shared<LazyKdTree>();
+    copy->input_ = this->input_;
+    copy->indices_ = this->indices_;
+    copy->positions_ = positions_;
+    return copy;
+  }
+
+  bool isBuilt() const { return built_; }
+
+private:
+  static bool isFinite(const PointT& point)
+  {
+    return std::isfinite(point.x) && std::isfinite(point.y) && std::isfinite(point.z);
+  }
+
+  bool canSearch(const PointT& query) const
+  {
+    if (!built_) {
+      const std::lock_guard<std::mutex> lock(build_mutex_);
+      if (!built_) {
+        build();
+        built_ = true;
+      }
+    }
+    return has_points_ && isFinite(query);
+  }
+
+  void build() const
+  {
+    const typename Cloud::Ptr cloud(this->input_ ? new Cloud(*this->input_) : new Cloud);
+    cloud->resize(positions_->size());
+    has_points_ = false;
+    for (std::size_t i = 0; i < cloud->size(); ++i) {
+      PointT& point = (*cloud)[i];
+      point.x = (*positions_)[i][0];
+      point.y = (*positions_)[i][1];
+      point.z = (*positions_)[i][2];
+      has_points_ = has_points_ || isFinite(point);
+    }
+    if (has_points_) {
+      const float epsilon = this->tree_->getEpsilon(); // which FLANN's setInputCloud resets
+      this->tree_->setInputCloud(cloud, this->indices_);
+      this->tree_->setEpsilon(epsilon);
+    }
+  }
+
+  std::shared_ptr<Positions> positions_ = std::make_shared<Positions>();
+  mutable std::mutex build_mutex_;
+  mutable std::atomic<bool> built_ = false;
+  mutable bool has_points_ = false;
+};
+
+} // namespace pcl::spherical_shadow

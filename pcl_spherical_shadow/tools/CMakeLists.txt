@@ -1,0 +1,56 @@
+find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_library(PCL_IO_LIBRARY pcl_io HINTS ${PCL_LIBRARY_DIRS} REQUIRED) # for its LZF decompressor
+
+add_library(pcl_spherical_shadow_io STATIC
+  io/cloud_file.cpp
+  io/delimited_reader.cpp
+  io/dialect.cpp
+  io/files.cpp
+  io/kitti_reader.cpp
+  io/pcd_reader.cpp
+  io/ply_reader.cpp
+  io/point_table.cpp
+  io/scan.cpp
+  io/text.cpp
+  io/voxel_files.cpp
+  io/writers.cpp)
+target_include_directories(pcl_spherical_shadow_io PUBLIC .)
+target_link_libraries(pcl_spherical_shadow_io
+  PUBLIC pcl_spherical_shadow_core fmt::fmt
+  PRIVATE pcl_common ${PCL_IO_LIBRARY})
+
+add_library(pcl_spherical_shadow_tools STATIC
+  cli/grid_flags.cpp
+  cli/program.cpp
+  cli/progress.cpp
+  match/closure.cpp
+  match/merged_map.cpp
+  match/ndt_peer.cpp
+  match/odometry.cpp
+  match/pair.cpp
+  plot/figure.cpp
+  plot/overhead_view.cpp
+  plot/plots.cpp
+  report/json_report.cpp
+  report/text_report.cpp
+  report/trajectory_files.cpp)
+target_compile_definitions(pcl_spherical_shadow_tools
+  PRIVATE PCL_SPHERICAL_SHADOW_VERSION="${PROJECT_VERSION}")
+target_link_libraries(pcl_spherical_shadow_tools
+  PUBLIC pcl_spherical_shadow_io pcl_spherical_shadow_simulation Boost::program_options
+  PRIVATE pcl_spherical_shadow nlohmann_json::nlohmann_json)
+set_target_properties(pcl_spherical_shadow_io pcl_spherical_shadow_tools PROPERTIES
+  UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXCLUDE_FROM_ALL ON)
+set_source_files_properties(match/ndt_peer.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+if(PCL_SPHERICAL_SHADOW_TOOLS)
+  file(RELATIVE_PATH bin_to_lib "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+  foreach(program pcl_icet pcl_icet_closure pcl_simulate_lidar pcl_spherical_shadow_filter)
+    add_executable(${program} programs/${program}.cpp)
+    target_link_libraries(${program} PRIVATE pcl_spherical_shadow_tools)
+    set_target_properties(${program} PROPERTIES INSTALL_RPATH "$ORIGIN/${bin_to_lib}")
+    install(TARGETS ${program})
+  endforeach()
+endif()

@@ -1,0 +1,101 @@
+#include "cli/grid_flags.h"
+
+#include "io/text.h"
+
+#include <Eigen/Geometry>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+PlainMatrix4 parseGuess(const std::string& text)
+{
+  const std::vector<double> numbers = parseNumbers(text);
+  PlainMatrix4 guess = PlainMatrix4::Identity();
+  if (numbers.size() == 6) {
+    guess.topRightCorner<3, 1>() = Eigen::Vector3d(numbers.data());
+    guess.topLeftCorner<3, 3>() = (Eigen::AngleAxisd(numbers[5], Eigen::Vector3d::UnitZ()) *
+                                   Eigen::AngleAxisd(numbers[4], Eigen::Vector3d::UnitY()) *
+                                   Eigen::AngleAxisd(numbers[3], Eigen::Vector3d::UnitX()))
+                                      .toRotationMatrix();
+  } else if (numbers.size() == 12 || numbers.size() == 16) {
+    guess.topRows<3>() = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>::Map(numbers.data());
+    if (numbers.size() == 16 &&
+        !Eigen::Vector4d(&numbers[12]).isApprox(Eigen::Vector4d::UnitW(), 1e-6)) {
+      throw InputError("the matrix's last row must be 0 0 0 1");
+    }
+  } else {
+    throw InputError("expected 6, 12 or 16 numbers, but got " + std::to_string(numbers.size()));
+  }
+  return guess;
+}
+
+GridType parseGridType(const std::string& text)
+{
+  for (const GridType type : {GridType::Automatic, GridType::Spherical, GridType::Cartesian}) {
+    if (lowercase(text) == toString(type)) {
+      return type;
+    }
+  }
+  throw InputError(quote(text) + " is none of automatic, spherical and cartesian");
+}
+
+} // namespace
+
+void addShadowFlags(Program& program, MatchSettings& settings)
+{
+  GridOptions& grid = settings.grid;
+  program.addNumbers("angular-resolution", "AZ[,EL]", 0,
+                     "a wedge's size in radians, or as in 7.2deg",
+                     [&grid](const std::vector<double>& angles) {
+                       if (angles.size() > 2) {
+                         throw InputError("expected one or two angles");
+                       }
+                       grid.azimuth_resolution = angles.front();
+                       grid.elevation_resolution = angles.back();
+                     });
+  program.addLength("jump-threshold", grid.jump_threshold,
+                    "a larger gap in range separates two surfaces");
+  program.addCount("min-cluster-size", "a surface needs more points than this",
+                   [&grid](int size) { grid.min_cluster_size = size; });
+  program.addLength("radial-padding", grid.radial_padding,
+                    "how far a voxel may reach past its points");
+  program.addNumbers("origin", "X,Y,Z", 3, "the sensor's position, if not the file's viewpoint",
+                     [&settings](const std::vector<double>& xyz) {
+                       settings.origin = Eigen::Vector3d(xyz.data());
+                     });
+}
+
+void addMatchFlags(Program& program, MatchSettings& settings)
+{
+  program.addText("guess", "POSE",
+                  "the first pair's rough pose: x,y,z,roll,pitch,yaw (radians, or as in 40deg), a "
+                  "matrix's 12 or 16 numbers by rows, or a file with either",
+                  [&settings](const std::string& text) {
+                    if (std::error_code no_file; std::filesystem::exists(text, no_file)) {
+                      settings.guess_file = text;
+                    }
+                    settings.guess =
+                        parseGuess(settings.guess_file.empty() ? text : decodeText(readFile(text)));
+                  });
+  program.addLength("resolution", settings.grid.resolution, "the scale of the scene (1)");
+  program.addCount("max-iterations", "the limit for each level of the solve (35)",
+                   [&settings](int count) { settings.solver.max_iterations = count; });
+  program.addCount("threads,j", "threads to use; 0 means all cores (1)", [&settings](int count) {
+    settings.solver.threads = static_cast<unsigned int>(count);
+  });
+  program.addText(
+      "grid", "TYPE", "automatic, spherical or cartesian (automatic)",
+      [&settings](const std::string& text) { settings.grid.type = parseGridType(text); });
+  program.addText("method", "NAME", "robust, or paper for the paper's own (robust)",
+                  [&settings](const std::string& text) {
+                    if (text != "robust" && text != "paper") {
+                      throw InputError(quote(text) + " is neither robust nor paper");
+                    }
+                    settings.grid.method = text == "paper" ? Method::Paper : Method::Robust;
+                  });
+  program.addLength("voxel-size", settings.grid.voxel_size,
+                    "the edge of the smallest Cartesian voxel");
+  addShadowFlags(program, settings);
+}
+
+} // namespace pcl::spherical_shadow::tools

@@ -1,0 +1,115 @@
+#include "cli/program.h"
+
+#include "io/point_table.h"
+#include "io/text.h"
+
+#include <pcl/spherical_shadow/geometry.h>
+
+#include <boost/program_options.hpp>
+#include <fmt/format.h>
+
+#include <iostream>
+
+namespace pcl::spherical_shadow::tools {
+
+namespace po = boost::program_options;
+
+std::vector<double> parseNumbers(std::string text)
+{
+  constexpr std::string_view kDegrees = "deg";
+  std::replace_if(
+      text.begin(), text.end(), [](char c) { return c == ',' || c == '\n' || c == '\r'; }, ' ');
+  std::vector<double> numbers;
+  for (const std::string_view word : splitWords(text)) {
+    const std::size_t digits = word.size() - std::min(word.size(), kDegrees.size());
+    const bool in_degrees = word.substr(digits) == kDegrees;
+    const std::optional<double> number =
+        parseAs<double>(in_degrees ? word.substr(0, digits) : word);
+    if (!number || !std::isfinite(*number)) {
+      throw InputError(quote(word) + " is not a finite number");
+    }
+    numbers.push_back(*number * (in_degrees ? kDegree : 1.0));
+  }
+  return numbers;
+}
+
+void Program::addFlag(const char* option, bool& value, const char* help)
+{
+  options.add_options()(option, po::bool_switch(&value), help);
+}
+
+void Program::addText(const char* option, const char* placeholder, const char* help,
+                      const std::function<void(const std::string&)>& take)
+{
+  const std::string long_name = std::string(option).substr(0, std::string(option).find(','));
+  const auto take_or_blame = [=](const std::string& text) {
+    try {
+      take(text);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("--{}: {}", long_name, error.what()));
+    }
+  };
+  options.add_options()(
+      option, po::value<std::string>()->value_name(placeholder)->notifier(take_or_blame), help);
+}
+
+void Program::addNumbers(const char* option, const char* placeholder, std::size_t count,
+                         const char* help,
+                         const std::function<void(const std::vector<double>&)>& take)
+{
+  addText(option, placeholder, help, [=](const std::string& text) {
+    const std::vector<double> numbers = parseNumbers(text);
+    if (numbers.empty() || (count > 0 && numbers.size() != count)) {
+      throw InputError(fmt::format("expected {}, but got {}", placeholder, quote(text)));
+    }
+    take(numbers);
+  });
+}
+
+void Program::addCount(const char* option, const char* help, const std::function<void(int)>& take)
+{
+  addText(option, "N", help, [=](const std::string& text) {
+    const std::optional<int> count = parseAs<int>(text);
+    if (!count || *count < 0) {
+      throw InputError(quote(text) + " is not a whole number of 0 or more");
+    }
+    take(*count);
+  });
+}
+
+int Program::run(int argc, const char* const* argv,
+                 const std::function<ExitCode(const Arguments&)>& body)
+{
+  options.add_options()("help,h", "print this help")("version", "print the version");
+  try {
+    // No abbreviations: a later release's options would make them ambiguous.
+    const int style =
+        po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
+    const po::parsed_options parsed =
+        po::command_line_parser(argc, argv).options(options).style(style).run();
+    po::variables_map values;
+    po::store(parsed, values);
+    ExitCode code = ExitCode::Success;
+    if (values.count("help") > 0) {
+      std::cout << "Usage: " << name << ' ' << usage << "\n\n" << options;
+    } else if (values.count("version") > 0) {
+      std::cout << name << ' ' << PCL_SPHERICAL_SHADOW_VERSION << '\n';
+    } else {
+      po::notify(values);
+      code = body(po::collect_unrecognized(parsed.options, po::include_positional));
+    }
+    if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+      throw InputError("cannot write to standard output");
+    }
+    return static_cast<int>(code);
+  } catch (const po::error& error) {
+    std::cerr << name << ": " << error.what() << "; see --help\n";
+  } catch (const std::bad_alloc&) {
+    std::cerr << name << ": the input does not fit in memory\n";
+  } catch (const std::exception& error) {
+    std::cerr << name << ": " << error.what() << '\n';
+  }
+  return static_cast<int>(ExitCode::BadInput);
+}
+
+} // namespace pcl::spherical_shadow::tools

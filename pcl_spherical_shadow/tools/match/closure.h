@@ -1,0 +1,40 @@
+// A check of the covariance that needs no truth: a to b, then b to c, should equal a to c.
+#pragma once
+
+#include "match/pair.h"
+
+#include <functional>
+
+namespace pcl::spherical_shadow::tools {
+
+/// Actual errors beside predicted ones, each as a root mean square.
+class ErrorTally {
+public:
+  void add(const PlainVector6& error, const PlainMatrix6& covariance);
+
+  std::size_t count() const { return count_; }
+  PlainVector6 mean() const { return sum_ / divisor(); }
+  PlainVector6 actual() const { return (squares_ / divisor()).cwiseSqrt(); }
+  PlainVector6 predicted() const { return (variances_ / divisor()).cwiseSqrt(); }
+  PlainVector6 ratios() const { return actual().cwiseQuotient(predicted()); }
+
+private:
+  double divisor() const { return static_cast<double>(std::max<std::size_t>(count_, 1)); }
+
+  std::size_t count_ = 0;
+  PlainVector6 sum_ = PlainVector6::Zero();
+  PlainVector6 squares_ = PlainVector6::Zero();
+  PlainVector6 variances_ = PlainVector6::Zero();
+};
+
+struct Closure {
+  ErrorTally errors;
+  std::size_t skipped = 0; // triples with a failed match or an unobservable direction
+};
+
+/// Over every three consecutive scans.
+Closure measureClosure(
+    const std::vector<Path>& scans, const MatchSettings& settings,
+    const std::function<void()>& after_each_scan = [] {});
+
+} // namespace pcl::spherical_shadow::tools

@@ -1,0 +1,40 @@
+// From the core's points to PCL's.
+#pragma once
+
+#include <pcl/spherical_shadow/point_view.h>
+
+#include <pcl/filters/voxel_grid.h>
+#include <pcl/point_types.h>
+
+namespace pcl::spherical_shadow::tools {
+
+using Cloud = PointCloud<PointXYZ>;
+
+/// Without the points that are no return, which PCL's matchers cannot take.
+inline Cloud::Ptr returnsOf(const PointView& points)
+{
+  auto cloud = std::make_shared<Cloud>();
+  cloud->reserve(points.size);
+  for (std::size_t i = 0; i < points.size; ++i) {
+    if (isReturn(points[i])) {
+      cloud->emplace_back(points[i][0], points[i][1], points[i][2]);
+    }
+  }
+  return cloud;
+}
+
+/// A leaf of 0 leaves the cloud as it is.
+inline Cloud::Ptr thinned(const Cloud::Ptr& cloud, double leaf)
+{
+  if (leaf <= 0.0 || cloud->empty()) {
+    return cloud;
+  }
+  VoxelGrid<PointXYZ> grid;
+  grid.setLeafSize(Eigen::Vector4f::Constant(static_cast<float>(leaf)));
+  grid.setInputCloud(cloud);
+  auto result = std::make_shared<Cloud>();
+  grid.filter(*result);
+  return result;
+}
+
+} // namespace pcl::spherical_shadow::tools

@@ -1,0 +1,194 @@
+#include "plot/plots.h"
+
+#include "plot/overhead_view.h"
+
+#include <fmt/format.h>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+constexpr double kStrayShare = 0.02;
+
+Eigen::AlignedBox2d panelAt(double x, double y, double width, double height)
+{
+  return {Pixel(x, y), Pixel(x + width, y + height)};
+}
+
+Places placesOf(const Scan& scan, const PlainMatrix4& pose)
+{
+  Places places;
+  for (const std::array<float, 4>& point : scan.points) {
+    if (isReturn(point.data())) {
+      places.emplace_back((pose * Eigen::Vector4d(point[0], point[1], point[2], 1.0)).head<2>());
+    }
+  }
+  return places;
+}
+
+Places outlineOf(const Voxel& voxel, const SensorFrame& sensor)
+{
+  // The edge that is nearer the horizon reaches farthest from above.
+  const unsigned int upper = std::abs(voxel.elevation_max) < std::abs(voxel.elevation_min) ? 4 : 0;
+  const unsigned int lower = 4 - upper;
+  Places outline;
+  for (const unsigned int corner : {lower, upper + 1, upper + 3, lower + 2, lower}) {
+    outline.emplace_back(voxel.corner(corner, sensor).head<2>());
+  }
+  return outline;
+}
+
+void drawErrorEllipse(Figure& figure, const Eigen::AlignedBox2d& panel,
+                      const Eigen::Matrix2d& covariance)
+{
+  const Eigen::Vector2d reach =
+      1.4 * OverheadView::kDeviationsOf95Percent * covariance.diagonal().cwiseSqrt();
+  OverheadView view(figure, panel, {-reach, reach});
+  view.ellipse({0, 0}, covariance, kGreen);
+  view.dots({{0, 0}}, kGreen, 4);
+  view.scaleBar();
+  figure.text(panel.min() + Pixel(8, 16), "95% error ellipse", 12);
+}
+
+} // namespace
+
+void checkPlotExtension(const Path& path)
+{
+  if (!path.empty() && extensionOf(path) != ".svg") {
+    throw InputError("cannot write " + path.string() + ": a plot's name must end in .svg");
+  }
+}
+
+std::string plotShadows(const Scan& scan, const ShadowGrid& grid)
+{
+  const std::vector<std::int32_t> voxels = grid.locate(scan.view());
+  Places kept;
+  Places shadowed;
+  for (std::size_t index = 0; index < voxels.size(); ++index) {
+    if (isReturn(scan.points[index].data())) {
+      (voxels[index] == ShadowGrid::kOutside ? shadowed : kept)
+          .emplace_back(scan.points[index][0], scan.points[index][1]);
+    }
+  }
+  Figure figure(1000, 640);
+  figure.text({20, 28}, "Shadow filter: " + scan.path.filename().string(), 17);
+  figure.legend({20, 626},
+                {{kBlue, fmt::format("kept ({} points)", kept.size())},
+                 {kOrange, fmt::format("shadowed or sparse ({} points)", shadowed.size())},
+                 {kInk, fmt::format("voxels ({})", grid.voxels().size())},
+                 {kRed, "sensor"}});
+  {
+    OverheadView view(figure, panelAt(20, 42, 960, 560),
+                      extentOf(placesOf(scan, PlainMatrix4::Identity()), kStrayShare));
+    view.dots(kept, kBlue, 1.3);
+    view.dots(shadowed, kOrange, 1.5);
+    for (const Voxel& voxel : grid.voxels()) {
+      view.line(outlineOf(voxel, grid.sensor()), kInk, 0.7, 0.55);
+    }
+    view.dots({grid.sensor().origin.head<2>()}, kRed, 9);
+    view.scaleBar();
+  }
+  return figure.svg();
+}
+
+std::string plotPair(const Scan& target, const Scan& source, const PlainMatrix4& guess,
+                     const Match& match)
+{
+  const Result& result = match.result;
+  const Places target_places = placesOf(target, PlainMatrix4::Identity());
+  const Places aligned = placesOf(source, withOffsets(result.transform, target, source));
+  const Eigen::AlignedBox2d extent = extentOf(aligned, kStrayShare);
+  Figure figure(1240, 600);
+  figure.text({20, 28},
+              source.path.filename().string() + " onto " + target.path.filename().string(), 17);
+  figure.text({20, 54}, "Before: at the guess");
+  figure.text({630, 54},
+              result.converged() ? "After" : fmt::format("FAILED: {}", toString(result.status)));
+  {
+    OverheadView before(figure, panelAt(20, 62, 590, 500), extent);
+    before.dots(target_places, kBlue, 1.2);
+    before.dots(placesOf(source, withOffsets(guess, target, source)), kOrange, 1.0);
+    before.scaleBar();
+  }
+  std::size_t rejected = 0;
+  {
+    OverheadView after(figure, panelAt(630, 62, 590, 500), extent);
+    after.dots(target_places, kBlue, 1.2);
+    after.dots(aligned, kOrange, 1.0);
+    for (const MatchedVoxel& voxel : result.voxels) {
+      if (voxel.rejected) {
+        ++rejected;
+        after.ring(voxel.mean.head<2>(), 4, kRed);
+      }
+    }
+    after.scaleBar();
+  }
+  if (result.converged()) {
+    drawErrorEllipse(figure, panelAt(1070, 70, 142, 142),
+                     match.covariance_at_anchor.topLeftCorner<2, 2>());
+  }
+  figure.legend({20, 586}, {{kBlue, "target"},
+                            {kOrange, "source"},
+                            {kRed, fmt::format("rejected voxels ({} of {})", rejected,
+                                               result.voxels.size())}});
+  return figure.svg();
+}
+
+std::string plotTrajectory(const std::vector<Step>& steps)
+{
+  constexpr std::size_t kMostEllipses = 40;
+  const auto spread_of = [](const Step& step) -> Eigen::Matrix2d {
+    return step.pose.covariance.topLeftCorner<2, 2>();
+  };
+  Places path;
+  Places failed;
+  std::vector<std::size_t> known; // a failed step or a blind direction leaves an ellipse of no use
+  double largest = 0.0;
+  for (const Step& step : steps) {
+    path.emplace_back(step.pose.transform.block<2, 1>(0, 3));
+    if (!step.succeeded()) {
+      failed.push_back(path.back());
+    }
+    if (step.pose.covariance.diagonal().maxCoeff() < kUnknownDeviation * kUnknownDeviation / 4) {
+      known.push_back(path.size() - 1);
+      largest = std::max(largest, std::sqrt(spread_of(step).trace()));
+    }
+  }
+  Eigen::AlignedBox2d extent = extentOf(path, 0.0);
+  const double room = std::max(0.03 * extent.sizes().maxCoeff(), largest);
+  const double magnification = largest > 0.0 ? roundDown(room / largest) : 1.0;
+  const Eigen::Vector2d margin =
+      Eigen::Vector2d::Constant(OverheadView::kDeviationsOf95Percent * room);
+  extent = {extent.min() - margin, extent.max() + margin};
+
+  Figure figure(1000, 640);
+  figure.text({20, 28},
+              fmt::format("Trajectory: {} to {}", steps.front().source.filename().string(),
+                          steps.back().source.filename().string()),
+              17);
+  figure.legend({20, 626},
+                {{kBlue, "pose"},
+                 {kInk, "start"},
+                 {kGreen, fmt::format("95% ellipse, enlarged {:g} times", magnification)},
+                 {kRed, fmt::format("failed ({})", failed.size())},
+                 {kGrey, fmt::format("uncertainty unknown ({})", steps.size() - known.size())}});
+  {
+    OverheadView view(figure, panelAt(20, 42, 960, 560), extent);
+    view.line(path, kGrey, 1.5);
+    view.dots(path, kGrey, 6);
+    Places known_places;
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      known_places.push_back(path[known[i]]);
+      if ((known.size() - 1 - i) % (known.size() / kMostEllipses + 1) == 0) {
+        view.ellipse(path[known[i]], magnification * magnification * spread_of(steps[known[i]]),
+                     kGreen);
+      }
+    }
+    view.dots(known_places, kBlue, 6);
+    view.dots({path.front()}, kInk, 10);
+    view.dots(failed, kRed, 10);
+    view.scaleBar();
+  }
+  return figure.svg();
+}
+
+} // namespace pcl::spherical_shadow::tools

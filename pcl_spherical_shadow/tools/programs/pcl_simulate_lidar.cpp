@@ -1,0 +1,100 @@
+#include "cli/program.h"
+#include "io/cloud_file.h"
+#include "io/text.h"
+#include "report/report.h"
+
+#include <pcl/spherical_shadow/simulation/scenes.h>
+
+#include <fmt/format.h>
+
+#include <map>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+namespace sim = simulation;
+
+struct Job {
+  int frames = 2;
+  bool sixteen_beams = false;
+  sim::Noise noise{sim::Noise::Kind::AlongBeam};
+};
+
+struct Drive {
+  std::function<sim::Scene(int)> scene;
+  std::function<sim::Placement(int)> placement;
+};
+
+Drive driveNamed(const std::string& name)
+{
+  const std::map<std::string, Drive> drives{
+      {"street", {[](int) { return sim::street(); }, sim::streetPlacement}},
+      {"roadway", {[](int) { return sim::roadway(); }, sim::roadwayPlacement}},
+      {"traffic",
+       {[](int frame) { return sim::roadwayWithTraffic(0, frame); }, sim::roadwayPlacement}},
+      {"off-road", {[](int) { return sim::offRoad(); }, sim::offRoadPlacement}},
+      {"tunnel", {[](int) { return sim::tunnel(); }, sim::roadwayPlacement}}};
+  const auto drive = drives.find(name);
+  if (drive == drives.end()) {
+    throw InputError("there is no scene " + quote(name) + "; see --help");
+  }
+  return drive->second;
+}
+
+PointTable tableOf(const sim::Scan& scan)
+{
+  PointTable table({{"x"}, {"y"}, {"z"}});
+  table.resize(scan.points.size());
+  for (std::size_t index = 0; index < table.size(); ++index) {
+    table.setPosition(index, Eigen::Vector3f(scan.points[index].data()).cast<double>());
+  }
+  return table;
+}
+
+ExitCode simulate(const Job& job, const Drive& drive, const Path& folder)
+{
+  if (job.frames < 1 || job.noise.deviation < 0.0) {
+    throw InputError("--frames must be 1 or more, and --noise must not be negative");
+  }
+  std::filesystem::create_directories(folder);
+  if (!std::filesystem::is_empty(folder)) {
+    throw InputError("cannot write to " + folder.string() + ": the folder is not empty");
+  }
+  std::vector<Step> truth;
+  for (int frame = 0; frame < job.frames; ++frame) {
+    const sim::Scan exact =
+        sim::castScan(drive.scene(frame), job.sixteen_beams ? sim::vlp16() : sim::hdl64e(),
+                      drive.placement(frame));
+    const Path path = folder / fmt::format("{:02}.pcd", frame);
+    writeFile(path, formatCloud(
+                        tableOf(sim::addNoise(exact, job.noise, static_cast<std::uint32_t>(frame))),
+                        path));
+    truth.emplace_back().pose.transform =
+        (drive.placement(0).inverse() * drive.placement(frame)).matrix();
+  }
+  writeFile(folder / "poses.txt", trajectoryAsKitti(truth));
+  return ExitCode::Success;
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::tools
+
+int main(int argc, char** argv)
+{
+  using namespace pcl::spherical_shadow::tools;
+  Program program{
+      "pcl_simulate_lidar",
+      "SCENE FOLDER\n\n"
+      "Writes simulated scans, and their true poses in KITTI format, to a new or empty folder.\n"
+      "Scenes: street, roadway, traffic, off-road, tunnel."};
+  Job job;
+  program.addCount("frames", "scans to write (2)", [&job](int frames) { job.frames = frames; });
+  program.addFlag("vlp16", job.sixteen_beams, "a VLP-16 in place of an HDL-64E");
+  program.addLength("noise", job.noise.deviation, "the standard deviation along the beam (0.02)");
+  return program.run(argc, argv, [&job](const Arguments& arguments) {
+    if (arguments.size() != 2) {
+      throw InputError("a scene and a folder are needed; see --help");
+    }
+    return simulate(job, driveNamed(arguments[0]), arguments[1]);
+  });
+}

@@ -1,0 +1,108 @@
+#include "cli/grid_flags.h"
+#include "io/cloud_file.h"
+#include "io/voxel_files.h"
+#include "plot/plots.h"
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+struct Job {
+  MatchSettings settings;
+  bool negative = false;
+  bool keep_organized = false;
+  Path voxels;
+  Path mesh;
+  Path plot;
+};
+
+std::vector<int> keptIndices(const Scan& scan, const ShadowGrid& grid, bool negative)
+{
+  const std::vector<std::int32_t> voxels = grid.locate(scan.view());
+  std::vector<int> kept;
+  for (std::size_t index = 0; index < voxels.size(); ++index) {
+    if (scan.table.hasReturn(index) && (voxels[index] == ShadowGrid::kOutside) == negative) {
+      kept.push_back(static_cast<int>(index));
+    }
+  }
+  return kept;
+}
+
+PointTable withOthersAsNan(const PointTable& table, const std::vector<int>& kept)
+{
+  PointTable result = table.withFloatPositions(sizeof(float));
+  for (std::size_t index = 0; index < table.size(); ++index) {
+    if (!std::binary_search(kept.begin(), kept.end(), static_cast<int>(index))) {
+      result.setPosition(index,
+                         Eigen::Vector3d::Constant(std::numeric_limits<double>::quiet_NaN()));
+    }
+  }
+  return result;
+}
+
+ExitCode runFilter(const Job& job, const Path& input, const Path& output)
+{
+  checkCloudExtension(output);
+  checkPlotExtension(job.plot);
+  checkOutputs({output, job.voxels, job.mesh, job.plot}, {input});
+  const Scan scan = loadScan(input);
+  if (std::none_of(scan.points.begin(), scan.points.end(),
+                   [](const std::array<float, 4>& point) { return isReturn(point.data()); })) {
+    throw InputError("cannot filter " + input.string() +
+                     ": it has no point that is finite and not (0,0,0)");
+  }
+  const ShadowGrid grid(scan.view(), job.settings.sensorOf(scan),
+                        job.settings.grid.overPaperParameters());
+  const std::vector<int> kept = keptIndices(scan, grid, job.negative);
+  writeFile(output, formatCloud(job.keep_organized ? withOthersAsNan(scan.table, kept)
+                                                   : scan.table.select(kept),
+                                output));
+  if (!job.voxels.empty()) {
+    writeFile(job.voxels, formatVoxelsAsCsv(grid, scan.offset));
+  }
+  if (!job.mesh.empty()) {
+    writeFile(job.mesh, formatVoxelsAsMesh(grid, scan.offset));
+  }
+  if (!job.plot.empty()) {
+    writeFile(job.plot, plotShadows(scan, grid));
+  }
+  fmt::print("kept {} of {} points; {} voxels\n", kept.size(), scan.table.size(),
+             grid.voxels().size());
+  if (scan.isOffset() && grid.sensor().origin.norm() > scan.offset.norm() / 2) {
+    fmt::print(stderr,
+               "warning: the points lie far from the sensor; give its position with --origin\n");
+  } else if (grid.voxels().empty()) {
+    fmt::print(stderr, "warning: no wedge holds a surface; try a lower --min-cluster-size\n");
+  }
+  return ExitCode::Success;
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::tools
+
+int main(int argc, char** argv)
+{
+  using namespace pcl::spherical_shadow::tools;
+  Program program{
+      "pcl_spherical_shadow_filter",
+      "IN OUT\n\n"
+      "Keeps the nearest surface in each wedge of a spherical grid, with all the input's fields.\n"
+      "The defaults are the paper's: 7.2deg, a jump of 0.2 m, 50 points, 0.5 m of padding.\n"
+      "Exit code: 0 done, 2 bad input."};
+  Job job;
+  program.addFlag("negative", job.negative, "keep the shadowed points instead");
+  program.addFlag("keep-organized", job.keep_organized, "turn removed points into NaN");
+  program.addFile("voxels", job.voxels, "save the voxels as CSV");
+  program.addFile("mesh", job.mesh, "save the voxels as a PLY mesh");
+  program.addFile("plot", job.plot, "save an SVG picture from above");
+  addShadowFlags(program, job.settings);
+  return program.run(argc, argv, [&job](const Arguments& arguments) {
+    if (arguments.size() != 2 || arguments[1].empty()) {
+      throw InputError("an input and an output file are needed; see --help");
+    }
+    return runFilter(job, arguments[0], arguments[1]);
+  });
+}

@@ -3,6 +3,7 @@
 
 #include <pcl/spherical_shadow/point_view.h>
 
+#include <pcl/common/common.h>
 #include <pcl/filters/voxel_grid.h>
 #include <pcl/point_types.h>
 
@@ -28,6 +29,19 @@ inline Cloud::Ptr thinned(const Cloud::Ptr& cloud, double leaf)
 {
   if (leaf <= 0.0 || cloud->empty()) {
     return cloud;
+  }
+  // VoxelGrid thins nothing if the bounding box has 2^31 cells, as one stray point can cause.
+  Eigen::Vector4f min;
+  Eigen::Vector4f max;
+  getMinMax3D(*cloud, min, max);
+  const Eigen::Array3d cells = (max - min).head<3>().cast<double>().array() / leaf + 2.0;
+  if (Eigen::Index axis = 0; cells.prod() > 2e9 && cells.maxCoeff(&axis) < 1e6) {
+    const double cut = std::round((min[axis] + max[axis]) / 2 / leaf) * leaf;
+    const std::array<Cloud::Ptr, 2> halves{std::make_shared<Cloud>(), std::make_shared<Cloud>()};
+    for (const PointXYZ& point : *cloud) {
+      halves[point.data[axis] < cut ? 0 : 1]->push_back(point);
+    }
+    return (*thinned(halves[0], leaf) + *thinned(halves[1], leaf)).makeShared();
   }
   VoxelGrid<PointXYZ> grid;
   grid.setLeafSize(Eigen::Vector4f::Constant(static_cast<float>(leaf)));

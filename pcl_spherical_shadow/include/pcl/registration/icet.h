@@ -7,6 +7,7 @@
 
 #include <pcl/registration/registration.h>
 
+#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -65,12 +66,23 @@ public:
     chooseIndices(row, column, rows, columns);
   }
 
-  /** \brief As pcl::Registration::align, but it also says so if a cloud was never set. */
+  /** \brief As pcl::Registration::align, but it also says so if a cloud was never set, and it
+   * compiles for differing point types, which PCL 1.13's does not. */
   void align(PointCloudSource& output, const Matrix4& guess = Matrix4::Identity());
   ///@}
 
   /** \name Results of the last alignment */
   ///@{
+  /** \brief pcl::Registration's, and also for differing point types. */
+  template <typename... Arguments>
+  double getFitnessScore(const Arguments&... arguments)
+  {
+    if constexpr (std::is_same_v<PointSource, PointTarget> || sizeof...(Arguments) > 1) {
+      return Base::getFitnessScore(arguments...);
+    } else {
+      return fitnessAcrossTypes(arguments...);
+    }
+  }
   Status getStatus() const { return state_.result.status; }
   /** \brief The status in words, with the figures behind it. */
   const std::string& getStatusMessage() const { return state_.result.message; }
@@ -237,6 +249,7 @@ private:
   }
 
   const spherical_shadow::ShadowOptions& chosen() const { return getGridChoice().shadow; }
+  double fitnessAcrossTypes(double max_squared_distance = std::numeric_limits<double>::max());
   void prepareTarget();
   void guardIndices();
   void noteMissingCloud();

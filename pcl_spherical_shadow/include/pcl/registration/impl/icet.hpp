@@ -2,6 +2,7 @@
 
 #include <pcl/registration/icet.h>
 
+#include <pcl/common/io.h>
 #include <pcl/common/transforms.h>
 #include <pcl/impl/pcl_base.hpp> // PCL compiles it for its own point types only
 
@@ -132,7 +133,39 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::align(PointCloudSource&
     setInputSource(nullptr);
   }
   guardIndices();
-  Base::align(output, guess);
+  if constexpr (std::is_same_v<PointSource, PointTarget>) {
+    Base::align(output, guess);
+  } else {
+    PCLBase<PointSource>::initCompute();
+    if (this->target_cloud_updated_ && !this->force_no_recompute_) {
+      this->tree_->setInputCloud(this->target_);
+      this->target_cloud_updated_ = false;
+    }
+    PointCloudSource chosen;
+    copyPointCloud(*this->input_, *this->indices_, chosen);
+    output = std::move(chosen);
+    computeTransformation(output, guess);
+  }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+double
+ICETRegistration<PointSource, PointTarget, Scalar>::fitnessAcrossTypes(double max_squared_distance)
+{
+  PointCloudSource aligned;
+  transformPointCloud(*this->input_, aligned, this->final_transformation_);
+  Indices nearest(1);
+  std::vector<float> squared_distance(1);
+  double sum = 0.0;
+  double count = 0.0;
+  for (const PointSource& point : aligned) {
+    if (this->tree_->nearestKSearchT(point, 1, nearest, squared_distance) > 0 &&
+        squared_distance[0] <= max_squared_distance) {
+      sum += squared_distance[0];
+      ++count;
+    }
+  }
+  return count > 0.0 ? sum / count : std::numeric_limits<double>::max();
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>

@@ -1,0 +1,49 @@
+find_package(GTest REQUIRED)
+find_package(hwy 1.0 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# Most of a file's compile time goes to PCL's headers, so each target is compiled as one file.
+set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+add_library(test_support STATIC support/clouds.cpp support/real_cases.cpp
+                                support/simulated_trials.cpp)
+target_include_directories(test_support PUBLIC .)
+target_link_libraries(test_support PUBLIC pcl_spherical_shadow pcl_spherical_shadow_tools)
+
+function(add_suite name)
+  cmake_parse_arguments(suite "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name} ${suite_SOURCES})
+  target_link_libraries(${name} PRIVATE GTest::gtest_main ${suite_LIBRARIES})
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                       PROPERTIES ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 900)
+endfunction()
+
+add_suite(kernel_tests SOURCES unit/kernels_test.cpp LIBRARIES pcl_spherical_shadow_kernels)
+add_suite(unit_tests
+  SOURCES unit/bad_input_test.cpp
+          unit/lazy_kdtree_test.cpp
+          unit/ndt_interface_test.cpp
+          unit/shadow_filter_test.cpp
+          unit/shadow_grid_property_test.cpp
+          unit/simulation_test.cpp
+          unit/uncertain_pose_test.cpp
+  LIBRARIES test_support rapidcheck rapidcheck_gtest)
+add_suite(integration_tests
+  SOURCES integration/pipelines_test.cpp
+          integration/real_cases_test.cpp
+          integration/real_covariance_test.cpp
+          integration/simulated_accuracy_test.cpp
+          integration/threads_test.cpp
+          integration/unobservable_test.cpp
+  LIBRARIES test_support)
+# GCC raises this one inside PCL's ICP, which ELCH and GICP bring in.
+set(pcl_icp_options $<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds>)
+target_compile_options(integration_tests PRIVATE ${pcl_icp_options})
+add_suite(memory_tests SOURCES integration/memory_test.cpp LIBRARIES test_support)
+
+if(PCL_SPHERICAL_SHADOW_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

@@ -1,0 +1,14 @@
+find_package(benchmark REQUIRED)
+
+add_library(gicp_peer STATIC gicp_peer.cpp)
+target_link_libraries(gicp_peer PUBLIC test_support)
+target_compile_options(gicp_peer PRIVATE ${pcl_icp_options})
+
+add_executable(speed speed.cpp speed_inputs.cpp)
+target_link_libraries(speed PRIVATE gicp_peer benchmark::benchmark)
+
+add_executable(paper_experiment paper_experiment.cpp experiment_report.cpp)
+target_link_libraries(paper_experiment PRIVATE gicp_peer)
+
+add_executable(compare_with_ndt compare_with_ndt.cpp)
+target_link_libraries(compare_with_ndt PRIVATE test_support)

@@ -1,0 +1,86 @@
+// Counts what goes through operator new, so it is a program of its own.
+#include "support/fixtures.h"
+
+#include <malloc.h>
+
+namespace {
+
+struct Heap {
+  std::size_t in_use = 0;
+  std::size_t peak = 0;
+  std::size_t requested = 0;
+} heap;
+
+} // namespace
+
+[[gnu::noinline]] void* operator new(std::size_t size)
+{
+  void* block = std::malloc(size);
+  if (block == nullptr) {
+    throw std::bad_alloc();
+  }
+  heap.requested += size;
+  heap.in_use += malloc_usable_size(block);
+  heap.peak = std::max(heap.peak, heap.in_use);
+  return block;
+}
+
+[[gnu::noinline]] void operator delete(void* block) noexcept
+{
+  heap.in_use -= malloc_usable_size(block);
+  std::free(block);
+}
+
+void operator delete(void* block, std::size_t /*size*/) noexcept { operator delete(block); }
+
+namespace pcl::spherical_shadow::testing {
+namespace {
+
+/// The peak, in bytes for each point of both clouds. A repeat must ask for far less.
+double workingMemory(const Cloud::Ptr& target, const Cloud::Ptr& source)
+{
+  const std::size_t before = heap.peak = heap.in_use;
+  Icet icet;
+  alignClouds(icet, target, source);
+  EXPECT_TRUE(icet.hasConverged());
+  const std::size_t peak = heap.peak - before;
+  heap.requested = 0;
+  alignClouds(icet, target, source);
+  EXPECT_LT(heap.requested, peak / 4);
+  const double per_point =
+      static_cast<double>(peak) / static_cast<double>(target->size() + source->size());
+  std::cout << target->size() << " and " << source->size() << " points: " << per_point
+            << " bytes a point\n";
+  return per_point;
+}
+
+TEST(Memory, StaysUnder64BytesAPointAndIsReused)
+{
+  const Cloud::Ptr target = streetScan(0);
+  const Cloud::Ptr source = streetScan(1);
+  const double for_pair = workingMemory(target, source);
+  EXPECT_LT(for_pair, 64.0);
+
+  const auto tenfold = [](int frame) {
+    simulation::Lidar lidar = simulation::hdl64e();
+    lidar.columns *= 10;
+    return simulation::addNoise(simulation::castScan(simulation::street(), lidar,
+                                                     simulation::streetPlacement(frame)),
+                                {}, static_cast<std::uint32_t>(frame))
+        .toCloud<Cloud>();
+  };
+  EXPECT_LT(workingMemory(tenfold(0), tenfold(1)), 1.2 * for_pair);
+}
+
+TEST(Memory, StaysUnder64BytesAPointForAMap)
+{
+  const Cloud::Ptr tile = thinned(streetScan(0), 0.2);
+  const auto map = std::make_shared<Cloud>();
+  for (int index = 0; index < 40; ++index) {
+    *map += *moved(*tile, poseAt({0.0, 100.0 * index, 0.0}));
+  }
+  EXPECT_LT(workingMemory(map, thinned(streetScan(1), 0.5)), 64.0);
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::testing

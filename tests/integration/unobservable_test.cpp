@@ -1,0 +1,77 @@
+#include "support/fixtures.h"
+
+namespace pcl::spherical_shadow::testing {
+namespace {
+
+void expectBlindAlong(const std::vector<int>& blind_axes, const simulation::Scene& scene,
+                      const Pose& truth, const simulation::Lidar& lidar,
+                      const simulation::Noise& noise)
+{
+  const simulation::Placement start = simulation::levelPlacement(0, 0);
+  const simulation::Placement end((Eigen::Matrix4d(start.matrix()) * truth.matrix()).eval());
+  const Pose guess = poseAt({0.12, 0.1, 0.05}, 1.0);
+  Icet icet;
+  alignClouds(
+      icet,
+      simulation::addNoise(simulation::castScan(scene, lidar, start), noise, 1).toCloud<Cloud>(),
+      simulation::addNoise(simulation::castScan(scene, lidar, end), noise, 2).toCloud<Cloud>(),
+      guess);
+  ASSERT_TRUE(icet.hasConverged()) << icet.getStatusMessage();
+  const std::vector<Icet::Vector6d> directions = icet.getUnobservableDirections();
+  ASSERT_EQ(directions.size(), blind_axes.size());
+
+  const PlainMatrix4 pose = icet.getFinalTransformation().cast<double>();
+  const PlainVector6 from_guess = poseError(pose, guess.matrix());
+  const PlainVector6 from_truth = poseError(pose, truth.matrix());
+  const Icet::Matrix6d covariance = icet.getCovariance();
+  ASSERT_TRUE(covariance.allFinite());
+  for (int axis = 0; axis < 6; ++axis) {
+    SCOPED_TRACE("axis " + std::to_string(axis));
+    double share = 0.0;
+    for (const Icet::Vector6d& direction : directions) {
+      share += direction[axis] * direction[axis];
+    }
+    if (std::count(blind_axes.begin(), blind_axes.end(), axis) > 0) {
+      EXPECT_GT(share, 0.99);
+      EXPECT_NEAR(from_guess[axis], 0.0, 1e-3);
+      EXPECT_GT(covariance(axis, axis), 1.0);
+    } else {
+      EXPECT_NEAR(from_truth[axis], 0.0, axis < 3 ? 0.005 : 0.05 * kDegree);
+      EXPECT_LT(std::sqrt(covariance(axis, axis)), 0.01);
+    }
+  }
+  for (const Icet::Vector6d& direction : directions) {
+    EXPECT_LT((icet.getInformation() * direction).norm(), 1e-9 * icet.getInformation().norm());
+  }
+}
+
+void expectBlindWithAnySensor(const std::vector<int>& blind_axes, const simulation::Scene& scene,
+                              const Pose& truth)
+{
+  for (const simulation::Lidar& lidar : {simulation::hdl64e(), simulation::vlp16()}) {
+    for (const auto kind :
+         {simulation::Noise::Kind::Isotropic, simulation::Noise::Kind::AlongBeam}) {
+      SCOPED_TRACE(std::to_string(lidar.beams) + " beams, noise kind " +
+                   std::to_string(static_cast<int>(kind)));
+      expectBlindAlong(blind_axes, scene, truth, lidar, {kind});
+    }
+  }
+}
+
+TEST(Unobservable, AlongATunnel)
+{
+  expectBlindWithAnySensor({0}, simulation::tunnel(), poseAt({0.5, 0, 0}));
+}
+
+TEST(Unobservable, AcrossAPlain)
+{
+  expectBlindWithAnySensor({0, 1, 5}, simulation::plain(), poseAt({0.5, 0.2, 0}, 3.0));
+}
+
+TEST(Unobservable, AboutARoundRoom)
+{
+  expectBlindWithAnySensor({5}, simulation::roundRoom(), poseAt({0, 0, 0}, 3.0));
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::testing

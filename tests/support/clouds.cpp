@@ -1,0 +1,85 @@
+#include "support/clouds.h"
+
+#include "io/cloud_file.h"
+
+#include <boost/random/normal_distribution.hpp>
+
+#include <fstream>
+#include <map>
+
+namespace pcl::spherical_shadow::testing {
+
+std::filesystem::path dataFolder()
+{
+  const char* folder = std::getenv("PCL_SPHERICAL_SHADOW_DATA");
+  return folder != nullptr ? folder : "";
+}
+
+Cloud::Ptr loadCloud(const std::filesystem::path& path)
+{
+  const tools::PointTable table = tools::readCloud(path);
+  auto cloud = std::make_shared<Cloud>(table.size() / table.height, table.height);
+  for (std::size_t index = 0; index < table.size(); ++index) {
+    (*cloud)[index].getVector3fMap() = table.position(index).cast<float>();
+  }
+  return cloud;
+}
+
+const Recording& recording(const std::string& name)
+{
+  static std::map<std::string, Recording> loaded;
+  Recording& result = loaded[name];
+  if (result.scans.empty()) {
+    for (const tools::Path& path : tools::listScans({(dataFolder() / name).string()})) {
+      result.scans.push_back(loadCloud(path));
+    }
+    std::ifstream poses(dataFolder() / name / "poses.txt");
+    for (Pose pose = Pose::Identity(); poses >> pose(0, 0);) {
+      for (int entry = 1; entry < 12; ++entry) {
+        poses >> pose(entry / 4, entry % 4);
+      }
+      pose.linear() = Eigen::Quaterniond(pose.linear()).normalized().toRotationMatrix();
+      result.poses.push_back(pose);
+    }
+  }
+  return result;
+}
+
+PointView pointsOf(const Cloud& cloud)
+{
+  return {cloud.empty() ? nullptr : cloud[0].data, cloud.size()};
+}
+
+Cloud::Ptr moved(const Cloud& cloud, const Pose& pose)
+{
+  Cloud::Ptr result = tools::returnsOf(pointsOf(cloud));
+  for (PointXYZ& point : *result) {
+    point.getVector3fMap() = (pose * point.getVector3fMap().cast<double>()).cast<float>();
+  }
+  return result;
+}
+
+Pose poseAt(const Eigen::Vector3d& position, double degrees, const Eigen::Vector3d& axis)
+{
+  return Eigen::Translation3d(position) * Eigen::AngleAxisd(degrees * kDegree, axis.normalized());
+}
+
+Eigen::Vector3d Nudges::direction(bool level)
+{
+  boost::random::normal_distribution<double> normal;
+  Eigen::Vector3d vector = Eigen::Vector3d::Zero();
+  for (int axis = 0; axis < (level ? 2 : 3); ++axis) {
+    vector[axis] = normal(random_);
+  }
+  return vector.normalized();
+}
+
+Pose Nudges::next()
+{
+  level_ = !level_;
+  const Eigen::Vector3d shift = metres_ * direction(level_);
+  const Eigen::Vector3d axis = direction(false);
+  return poseAt(shift, degrees_, level_ ? Eigen::Vector3d(0, 0, axis.z()) : axis);
+}
+
+} // namespace pcl::spherical_shadow::testing

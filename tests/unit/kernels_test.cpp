@@ -1,0 +1,195 @@
+// Every instruction set that this processor has, against plain loops.
+#include "kernels/kernels.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include <algorithm>
+#include <limits>
+#include <random>
+
+namespace pcl::spherical_shadow::kernels {
+namespace {
+
+constexpr float kEndless = std::numeric_limits<float>::infinity();
+constexpr double kHalfTurn = 3.14159265358979323846;
+
+class Kernels : public ::testing::TestWithParam<std::int64_t> {
+protected:
+  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+  float uniform(float low, float high)
+  {
+    return std::uniform_real_distribution<float>(low, high)(random);
+  }
+
+  /// Every eleventh is no return. The floats between the points are NaN, as padding may be.
+  PointView makePoints(std::size_t size, std::size_t stride)
+  {
+    floats = std::vector<float>(size * stride, std::nanf(""));
+    for (std::size_t i = 0; i < size; ++i) {
+      std::generate_n(&floats[i * stride], 3,
+                      [&] { return i % 33 == 3 ? 0.0F : uniform(-100, 100); });
+      if (i % 11 == 3 && i % 33 != 3) {
+        floats[i * stride + i % 3] = i % 2 == 0 ? kEndless : std::nanf("");
+      }
+    }
+    return {floats.data(), size, stride};
+  }
+
+  std::array<double, 3> inFrame(const float* point) const
+  {
+    std::array<double, 3> local{};
+    for (std::size_t entry = 0; entry < 9; ++entry) {
+      local[entry / 3] +=
+          frame.rotation[entry] * (double{point[entry % 3]} - frame.origin[entry % 3]);
+    }
+    return local;
+  }
+
+  static bool isNearAnEdge(double position)
+  {
+    return std::abs(position - std::round(position)) < 2e-4;
+  }
+
+  static constexpr std::array<std::pair<std::size_t, std::size_t>, 6> kSizesAndStrides{
+      {{0, 4}, {1, 4}, {17, 8}, {4001, 4}, {1003, 5}, {1000, 12}}};
+  std::mt19937 random;
+  std::vector<float> floats;
+  GridFrame frame{{0.6F, 0.8F, 0, 0, 0, 1, 0.8F, -0.6F, 0}, {1, -2, 0.5F}};
+};
+
+TEST_P(Kernels, LocateInWedges)
+{
+  const WedgeLayout layout{10.0F, 7.0F, 63, 22};
+  for (const auto& [size, stride] : kSizesAndStrides) {
+    const PointView points = makePoints(size, stride);
+    std::vector<std::int32_t> wedges(size);
+    std::vector<float> ranges(size);
+    locateInWedges(points, frame, layout, wedges.data(), ranges.data());
+    for (std::size_t i = 0; i < size; ++i) {
+      if (!isReturn(points[i])) {
+        ASSERT_EQ(wedges[i], layout.count());
+        continue;
+      }
+      const auto [x, y, z] = inFrame(points[i]);
+      const double column = (std::atan2(y, x) + kHalfTurn) * layout.columns_per_radian;
+      const double row = (std::atan2(z, std::hypot(x, y)) + kHalfTurn / 2) * layout.rows_per_radian;
+      ASSERT_NEAR(ranges[i], std::hypot(x, y, z), 1e-4);
+      if (!isNearAnEdge(column) && !isNearAnEdge(row)) {
+        ASSERT_EQ(wedges[i], static_cast<int>(row) * layout.columns + static_cast<int>(column));
+      }
+    }
+  }
+}
+
+TEST_P(Kernels, LocateInCells)
+{
+  for (const auto& [size, stride] : kSizesAndStrides) {
+    const PointView points = makePoints(size, stride);
+    std::vector<std::vector<std::int32_t>> cells(3, std::vector<std::int32_t>(size));
+    locateInCells(points, frame, cells[0].data(), cells[1].data(), cells[2].data());
+    for (std::size_t i = 0; i < size; ++i) {
+      ASSERT_EQ(cells[0][i] >= 0, isReturn(points[i]));
+      for (std::size_t axis = 0; axis < 3 && isReturn(points[i]); ++axis) {
+        const double position = inFrame(points[i])[axis];
+        if (!isNearAnEdge(position)) {
+          ASSERT_EQ(cells[axis][i] - kCellSpan / 2, std::floor(position));
+        }
+      }
+    }
+  }
+}
+
+Run plainNearestRun(std::vector<float> ranges, const RunRule& rule)
+{
+  std::sort(ranges.begin(), ranges.end());
+  std::size_t begin = 0;
+  for (std::size_t end = 1; end <= ranges.size(); ++end) {
+    if (end < ranges.size() &&
+        ranges[end] - ranges[end - 1] <= rule.gap + rule.slope * ranges[end - 1]) {
+      continue;
+    }
+    const auto size = static_cast<std::int32_t>(end - begin);
+    if (size > rule.min_size) {
+      return {ranges[begin], ranges[end - 1], begin > 0 ? ranges[begin - 1] : -kEndless,
+              end < ranges.size() ? ranges[end] : kEndless, size};
+    }
+    begin = end;
+  }
+  return {};
+}
+
+TEST_P(Kernels, FindNearestRun)
+{
+  int found = 0;
+  for (int trial = 0; trial < 1000; ++trial) {
+    const RunRule rule{uniform(0.01F, 0.5F), trial % 2 == 0 ? 0.0F : 0.01F, trial % 30};
+    const float depth = std::exp(uniform(-3, 6));
+    std::vector<float> ranges(1 + random() % 300);
+    std::generate(ranges.begin(), ranges.end(),
+                  [&] { return 2 + depth * uniform(0, 1) * uniform(0, 1); });
+    const auto expected = plainNearestRun(ranges, rule);
+    const std::size_t count = ranges.size();
+    ranges.resize(count + kRangeSlack, 2.0F);
+    const auto run = findNearestRun(ranges.data(), count, rule);
+    ASSERT_EQ(run.size, expected.size);
+    if (run.size > 0) {
+      ++found;
+      ASSERT_EQ(std::tie(run.first, run.last, run.before, run.after),
+                std::tie(expected.first, expected.last, expected.before, expected.after));
+    }
+  }
+  EXPECT_GT(found, 300);
+}
+
+TEST_P(Kernels, SumOffsets)
+{
+  const std::array<std::int32_t, 4> voxel_of_wedge{1, 0, 1, 2};
+  const std::array<SumWindow, 3> windows{
+      {{{5, 0, -5, 0}, 0.2F, 0.9F}, {{-20, 3, 1, 0}, 0.0F, 0.5F}, {}}};
+  for (const auto& [size, stride] : kSizesAndStrides) {
+    const PointView points = makePoints(size, stride);
+    std::vector<std::int32_t> wedges(size);
+    std::vector<float> ranges(size);
+    std::array<std::array<double, 10>, 3> expected{};
+    for (std::size_t i = 0; i < size; ++i) {
+      wedges[i] = isReturn(points[i]) ? static_cast<std::int32_t>(i / 7 % 3) : 3;
+      ranges[i] = uniform(0, 1);
+      const auto voxel =
+          static_cast<std::size_t>(voxel_of_wedge[static_cast<std::size_t>(wedges[i])]);
+      const SumWindow& window = windows[voxel];
+      if (ranges[i] >= window.range_min && ranges[i] <= window.range_max) {
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+          const double offset = points[i][axis] - window.centre[axis];
+          expected[voxel][axis] += offset;
+          expected[voxel][3 + axis] += offset * offset;
+          expected[voxel][6 + axis] +=
+              offset * (points[i][(axis + 1) % 3] - window.centre[(axis + 1) % 3]);
+        }
+        ++expected[voxel][9];
+      }
+    }
+    std::array<OffsetSums, 3> sums{};
+    sumOffsets(points, wedges.data(), ranges.data(), voxel_of_wedge.data(), windows.data(),
+               sums.data());
+    for (std::size_t voxel = 0; voxel < 2; ++voxel) {
+      const double count = expected[voxel][9];
+      ASSERT_EQ(sums[voxel].linear[3], count);
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        EXPECT_NEAR(sums[voxel].linear[axis], expected[voxel][axis], 1e-4 * count);
+        EXPECT_NEAR(sums[voxel].squares[axis], expected[voxel][3 + axis], 1e-2 * count);
+        EXPECT_NEAR(sums[voxel].crossed[axis], expected[voxel][6 + axis], 1e-2 * count);
+      }
+    }
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(, Kernels, ::testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const ::testing::TestParamInfo<std::int64_t>& test) {
+                           return hwy::TargetName(test.param);
+                         });
+
+} // namespace
+} // namespace pcl::spherical_shadow::kernels

@@ -32,7 +32,7 @@ void run(const char* name, const Registration::Ptr& matcher, const Cloud::Ptr& t
   matcher->align(aligned);
   const std::chrono::duration<double, std::milli> time = std::chrono::steady_clock::now() - start;
   const Eigen::Matrix4f pose = matcher->getFinalTransformation();
-  std::printf("%-17s %8.4f %8.4f %8.4f %9.3f %9.1f  %s\n", name, pose(0, 3), pose(1, 3), pose(2, 3),
+  std::printf("%-17s %8.5f %8.5f %8.5f %9.4f %9.1f  %s\n", name, pose(0, 3), pose(1, 3), pose(2, 3),
               pcl::rad2deg(std::atan2(pose(1, 0), pose(0, 0))), time.count(),
               matcher->hasConverged() ? "yes" : "no");
 }
@@ -50,7 +50,7 @@ int main(int argc, char** argv)
   std::printf("                     x (m)    y (m)    z (m) yaw (deg) time (ms)  converged\n");
   if (!scans.truth.empty()) {
     const Eigen::Matrix4d& truth = scans.truth[1];
-    std::printf("%-17s %8.4f %8.4f %8.4f %9.3f\n", "truth", truth(0, 3), truth(1, 3), truth(2, 3),
+    std::printf("%-17s %8.5f %8.5f %8.5f %9.4f\n", "truth", truth(0, 3), truth(1, 3), truth(2, 3),
                 std::atan2(truth(1, 0), truth(0, 0)) / pcl::spherical_shadow::kDegree);
   }
   const auto icet = std::make_shared<pcl::ICETRegistration<pcl::PointXYZ>>();
@@ -60,7 +60,7 @@ int main(int argc, char** argv)
       filtered(thinning, filtered(shadows, source)));
 
   const Eigen::Matrix<double, 6, 1> error = icet->getCovariance().diagonal().cwiseSqrt();
-  std::printf("%-17s %8.4f %8.4f %8.4f %9.3f\n", "ICET's std. dev.", error[0], error[1], error[2],
+  std::printf("%-17s %8.5f %8.5f %8.5f %9.4f\n", "ICET's std. dev.", error[0], error[1], error[2],
               error[5] / pcl::spherical_shadow::kDegree);
   return icet->hasConverged() ? 0 : 1;
 }

@@ -7,15 +7,20 @@ include(GoogleTest)
 # Most of a file's compile time goes to PCL's headers, so each target is compiled as one file.
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# GCC raises this one inside PCL's ICP, which ELCH and GICP bring in.
+set(pcl_icp_options $<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds>)
 
-add_library(test_support STATIC support/clouds.cpp support/real_cases.cpp
-                                support/simulated_trials.cpp)
+add_library(test_support STATIC
+  support/clouds.cpp
+  support/real_cases.cpp
+  support/simulated_trials.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC pcl_spherical_shadow pcl_spherical_shadow_tools)
 
 function(add_suite name)
   cmake_parse_arguments(suite "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(${name} ${suite_SOURCES})
+  target_compile_options(${name} PRIVATE -O1) # builds sooner; the core is what takes the time
   target_link_libraries(${name} PRIVATE GTest::gtest_main ${suite_LIBRARIES})
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 900)
@@ -24,13 +29,14 @@ endfunction()
 add_suite(kernel_tests SOURCES unit/kernels_test.cpp LIBRARIES pcl_spherical_shadow_kernels)
 add_suite(unit_tests
   SOURCES unit/bad_input_test.cpp
+          unit/cloud_files_test.cpp
           unit/lazy_kdtree_test.cpp
           unit/ndt_interface_test.cpp
           unit/shadow_filter_test.cpp
           unit/shadow_grid_property_test.cpp
           unit/simulation_test.cpp
           unit/uncertain_pose_test.cpp
-  LIBRARIES test_support rapidcheck rapidcheck_gtest)
+  LIBRARIES test_support rapidcheck rapidcheck_gtest ${PCL_IO_LIBRARY})
 add_suite(integration_tests
   SOURCES integration/pipelines_test.cpp
           integration/real_cases_test.cpp
@@ -39,10 +45,38 @@ add_suite(integration_tests
           integration/threads_test.cpp
           integration/unobservable_test.cpp
   LIBRARIES test_support)
-# GCC raises this one inside PCL's ICP, which ELCH and GICP bring in.
-set(pcl_icp_options $<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds>)
 target_compile_options(integration_tests PRIVATE ${pcl_icp_options})
-add_suite(memory_tests SOURCES integration/memory_test.cpp LIBRARIES test_support)
+
+if(PCL_SPHERICAL_SHADOW_TOOLS)
+  target_sources(integration_tests PRIVATE integration/programs_test.cpp)
+  target_compile_definitions(integration_tests PRIVATE PROGRAM_FOLDER="$<TARGET_FILE_DIR:pcl_icet>")
+  target_link_libraries(integration_tests PRIVATE nlohmann_json::nlohmann_json)
+endif()
+
+if(PCL_SPHERICAL_SHADOW_SAMPLES)
+  foreach(sample 01_filter_scan 02_align_like_ndt 03_compare_with_ndt 04_odometry
+                 05_localize_in_map)
+    add_test(NAME Samples.${sample} COMMAND ${sample})
+  endforeach()
+  find_program(XVFB_RUN xvfb-run)
+  if(TARGET 06_view_voxels AND XVFB_RUN)
+    add_test(NAME Samples.06_view_voxels
+             COMMAND ${XVFB_RUN} --auto-servernum $<TARGET_FILE:06_view_voxels>)
+    set_tests_properties(Samples.06_view_voxels PROPERTIES ENVIRONMENT SCREENSHOT=voxels.png)
+  endif()
+endif()
+
+# The sanitizers replace operator new, and a user's program would need their flags too.
+if(NOT PCL_SPHERICAL_SHADOW_SANITIZE)
+  add_suite(memory_tests SOURCES integration/memory_test.cpp LIBRARIES test_support)
+  set(check "${CMAKE_CURRENT_SOURCE_DIR}/package/check.sh")
+  add_test(NAME Package.InstalledWithMarchNative
+           COMMAND ${check} install ${PROJECT_BINARY_DIR} -march=native)
+  find_program(DPKG_SHLIBDEPS dpkg-shlibdeps)
+  if(DPKG_SHLIBDEPS)
+    add_test(NAME Package.Debian COMMAND ${check} deb ${PROJECT_BINARY_DIR})
+  endif()
+endif()
 
 if(PCL_SPHERICAL_SHADOW_BENCHMARKS)
   add_subdirectory(benchmarks)

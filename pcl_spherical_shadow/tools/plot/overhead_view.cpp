@@ -98,7 +98,7 @@ void OverheadView::scaleBar()
   const double metres = roundDown(0.3 * std::min(panel_.sizes().x(), 500.0) / pixels_per_metre_);
   const std::string label =
       metres < 0.1 ? fmt::format("{:g} mm", 1000 * metres) : fmt::format("{:g} m", metres);
-  const Pixel left(panel_.min().x() + 12, panel_.max().y() - 10);
+  const Pixel left(panel_.min().x() + 18, panel_.max().y() - 12);
   const double length = metres * pixels_per_metre_;
   figure_.line({left + Pixel(0, -9), left + Pixel(std::max(length, 44.0), -9)}, "white", 28, 0.85);
   figure_.line({left, left + Pixel(length, 0)}, kInk, 2);

@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Installs missing packages, builds one sample, and aligns two scans with ICET and with pcl::NDT.
+# Usage: samples/run.sh [TARGET SOURCE]. Without files, the scans are simulated.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+"$root/cmake/install_dependencies.sh"
+options=()
+if [[ ! -f $root/build/CMakeCache.txt ]]; then
+  options=(-DBUILD_TESTING=OFF) # their packages may be missing
+fi
+"$root/cmake/build.sh" build 03_compare_with_ndt "${options[@]}"
+exec "$root/build/bin/03_compare_with_ndt" "$@"

@@ -81,3 +81,7 @@ endif()
 if(PCL_SPHERICAL_SHADOW_BENCHMARKS)
   add_subdirectory(benchmarks)
 endif()
+
+# Their scripts build these. Listing them puts them in compile_commands.json, for clang-tidy.
+add_library(built_by_scripts OBJECT EXCLUDE_FROM_ALL fuzz/fuzz_readers.cpp package/user_program.cpp)
+target_link_libraries(built_by_scripts PRIVATE test_support)

@@ -176,7 +176,7 @@ TEST_F(Programs, FilterKeepsAllFieldsAndWritesItsVoxels)
       run("pcl_spherical_shadow_filter in.csv out.csv --voxels v.csv --mesh v.ply --plot p.svg"), 0)
       << err;
   EXPECT_EQ(linesOf("out.csv"), 61);
-  EXPECT_TRUE(mentions(contentOf("out.csv"), "ring,x,y,z,time\n70,10,0.17,0,1700000000.123456\n"));
+  EXPECT_TRUE(mentions(contentOf("out.csv"), "x,y,z,ring,time\n10,0.17,0,70,1700000000.123456\n"));
   EXPECT_EQ(linesOf("v.csv"), 2);
   EXPECT_EQ(tools::readCloud("v.ply").size(), 8U);
   EXPECT_TRUE(mentions(contentOf("p.svg"), "kept (60 points)"));

@@ -29,7 +29,7 @@ fetch)
 esac
 
 cmake -S project -B out -DCMAKE_PREFIX_PATH="$scratch/usr" -DGIT_URL="${git_url:-}" \
-  -DCMAKE_CXX_FLAGS="-O1 ${3:-}" >/dev/null
+  -DCMAKE_CXX_FLAGS="${3:-}" >/dev/null
 cmake --build out --parallel 2
 out/user_program
 if ldd out/user_program | grep -i vtk; then

@@ -68,7 +68,7 @@ TEST_F(CloudFiles, WhatIsWrittenIsReadBackAlsoByPcl)
 {
   io::savePCDFileBinary("in.pcd", richCloud());
   const tools::PointTable table = tools::readCloud("in.pcd");
-  for (const char* name : {"out.pcd", "out.ply", "out.csv", "out.bin"}) {
+  for (const char* name : {"out.pcd", "out.ply", "out.csv"}) {
     SCOPED_TRACE(name);
     expectRichCloud(tools::readCloud(save(name, tools::formatCloud(table, name))));
   }
@@ -78,6 +78,17 @@ TEST_F(CloudFiles, WhatIsWrittenIsReadBackAlsoByPcl)
   ASSERT_EQ(io::loadPLYFile("out.ply", from_ply), 0);
   EXPECT_EQ(from_pcd.at(19, 1).intensity, 39.0F);
   EXPECT_EQ(from_ply.at(39).x, 9.75F);
+}
+
+TEST_F(CloudFiles, KittiHoldsIntensityAndRefusesToDropMore)
+{
+  PointCloud<PointXYZI> plain;
+  copyPointCloud(richCloud(), plain);
+  io::savePCDFileBinary("plain.pcd", plain);
+  expectRichCloud(
+      tools::readCloud(save("a.bin", tools::formatCloud(tools::readCloud("plain.pcd"), "a.bin"))));
+  io::savePCDFileBinary("rich.pcd", richCloud());
+  EXPECT_THROW(tools::formatCloud(tools::readCloud("rich.pcd"), "a.bin"), tools::InputError);
 }
 
 TEST_F(CloudFiles, TextAsProgramsExportIt)
@@ -158,8 +169,8 @@ TEST_F(RealScans, EveryFileLoads)
   int loaded = 0;
   for (const std::filesystem::directory_entry& entry :
        std::filesystem::recursive_directory_iterator(dataFolder())) {
-    if (entry.is_regular_file() && entry.path().extension() != ".md" &&
-        entry.path().filename() != "poses.txt") {
+    if (entry.is_regular_file() && entry.path().has_extension() &&
+        entry.path().extension() != ".md" && entry.path().filename() != "poses.txt") {
       EXPECT_GT(tools::returnsOf(tools::loadScan(entry.path()).view())->size(), 300U)
           << entry.path();
       ++loaded;

@@ -11,6 +11,7 @@ endif()
 add_library(pcl_spherical_shadow_kernels OBJECT
   src/kernels/locate.cpp
   src/kernels/nearest_run.cpp
+  src/kernels/principal_axes.cpp
   src/kernels/sum_offsets.cpp)
 target_include_directories(pcl_spherical_shadow_kernels PUBLIC include src)
 target_compile_options(pcl_spherical_shadow_kernels PRIVATE ${core_options})
@@ -18,6 +19,7 @@ target_link_libraries(pcl_spherical_shadow_kernels PUBLIC hwy::hwy)
 
 add_library(pcl_spherical_shadow_core SHARED
   src/grid/cartesian_grid.cpp
+  src/grid/cell_sums.cpp
   src/grid/grid_choice.cpp
   src/grid/noise_model.cpp
   src/grid/patch.cpp
@@ -27,6 +29,7 @@ add_library(pcl_spherical_shadow_core SHARED
   src/grid/spherical_grid.cpp
   src/grid/target_model.cpp
   src/grid/validation.cpp
+  src/kernels/parallel.cpp
   src/solver/agreement.cpp
   src/solver/alignment.cpp
   src/solver/coarse_search.cpp
@@ -52,8 +55,7 @@ target_link_options(pcl_spherical_shadow_core PRIVATE
   "LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/src/exports.map")
 set_target_properties(pcl_spherical_shadow_core pcl_spherical_shadow_kernels PROPERTIES
   CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON POSITION_INDEPENDENT_CODE ON)
-# Eigen's solvers are then compiled once, not once a file.
-set_target_properties(pcl_spherical_shadow_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11
+set_target_properties(pcl_spherical_shadow_core PROPERTIES
   OUTPUT_NAME pcl_spherical_shadow EXPORT_NAME core
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 

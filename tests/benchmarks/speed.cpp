@@ -41,7 +41,8 @@ void timeWhole(benchmark::State& state, const std::vector<Case>& cases,
   });
 }
 
-void alignOrThrow(Registration<PointXYZ, PointXYZ>& matcher, const Case& test_case, Cloud& aligned)
+template <typename AnyMatcher>
+void alignOrThrow(AnyMatcher& matcher, const Case& test_case, Cloud& aligned)
 {
   matcher.setInputSource(test_case.source);
   matcher.align(aligned, test_case.guess.matrix().cast<float>());
@@ -50,6 +51,7 @@ void alignOrThrow(Registration<PointXYZ, PointXYZ>& matcher, const Case& test_ca
   }
 }
 
+template <typename HeldAs = Icet>
 void timeIcet(benchmark::State& state, const std::vector<Case>& cases, unsigned int threads)
 {
   Icet icet;
@@ -57,7 +59,7 @@ void timeIcet(benchmark::State& state, const std::vector<Case>& cases, unsigned 
   Cloud aligned;
   timeWhole(state, cases, [&](const Case& pair) {
     icet.setInputTarget(pair.target);
-    alignOrThrow(icet, pair, aligned);
+    alignOrThrow<HeldAs>(icet, pair, aligned);
   });
 }
 
@@ -118,6 +120,8 @@ void registerAll()
     timeWhole(state, rawPairs(), [&](const Case& pair) { tree.setInputCloud(pair.target); });
   });
   add("pair/ICET-2-threads", 1000, [](State& state) { timeIcet(state, rawPairs(), 2); });
+  add("pair/ICET-as-base", 1000,
+      [](State& state) { timeIcet<Registration<PointXYZ, PointXYZ>>(state, rawPairs(), 1); });
   add("pair/NDT", 9, [](State& state) {
     timeEach(state, rawPairs(), [](const Case& pair) {
       return tools::alignWithNdt(pointsOf(*pair.target), pointsOf(*pair.source),
@@ -172,6 +176,7 @@ public:
   {
     const std::vector<std::pair<std::string, std::string>> ratios{
         {"pair/kd-tree", "pair/ICET"},
+        {"pair/kd-tree", "pair/ICET-as-base"},
         {"pair/NDT", "pair/ICET"},
         {"pair/GICP", "pair/ICET"},
         {"pair/ICET", "pair/ICET-2-threads"},

@@ -101,7 +101,7 @@ TEST_F(BadInput, NonsensicalParameters)
       {"too fine", [](Icet& matcher) { matcher.setAngularResolution(1e-6, 1e-6); }},
       {"jump threshold", [](Icet& matcher) { matcher.setJumpThreshold(0); }},
       {"cluster size", [](Icet& matcher) { matcher.setMinClusterSize(-1); }},
-      {"padding", [](Icet& matcher) { matcher.setRadialPadding(kInfinity); }},
+      {"padding", [](Icet& matcher) { matcher.setRadialPadding(kNan); }},
       {"origin",
        [](Icet& matcher) {
          matcher.setSensorOrigin({kNan, 0, 0});

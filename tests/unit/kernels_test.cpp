@@ -11,7 +11,7 @@
 namespace pcl::spherical_shadow::kernels {
 namespace {
 
-constexpr float kEndless = std::numeric_limits<float>::infinity();
+const float kEndless = std::numeric_limits<float>::infinity();
 constexpr double kHalfTurn = 3.14159265358979323846;
 
 class Kernels : public ::testing::TestWithParam<std::int64_t> {
@@ -181,6 +181,46 @@ TEST_P(Kernels, SumOffsets)
         EXPECT_NEAR(sums[voxel].linear[axis], expected[voxel][axis], 1e-4 * count);
         EXPECT_NEAR(sums[voxel].squares[axis], expected[voxel][3 + axis], 1e-2 * count);
         EXPECT_NEAR(sums[voxel].crossed[axis], expected[voxel][6 + axis], 1e-2 * count);
+      }
+    }
+  }
+}
+
+TEST_P(Kernels, FindPrincipalAxes)
+{
+  // Each matrix is a sum of one to four outer products: lines, planes and blobs, thick and thin.
+  using Matrix = std::array<std::array<float, 3>, 3>;
+  for (int trial = 0; trial < 50; ++trial) {
+    std::array<Matrix, SpreadBatch::kSize> matrices{};
+    SpreadBatch batch;
+    for (std::size_t i = 1; i < SpreadBatch::kSize; ++i) {
+      for (std::size_t term = 0; term <= i % 4; ++term) {
+        const float size = term == 0 || i % 8 < 4 ? 0.5F : std::exp(uniform(-9, -1));
+        const std::array<float, 3> v{uniform(-size, size), uniform(-size, size),
+                                     i % 5 == 0 ? 0.0F : uniform(-size, size)};
+        for (std::size_t entry = 0; entry < 9; ++entry) {
+          matrices[i][entry / 3][entry % 3] += v[entry / 3] * v[entry % 3];
+        }
+      }
+      for (std::size_t axis = 0; axis < 3; ++axis) {
+        batch.variances[axis][i] = matrices[i][axis][axis];
+        batch.crossed[axis][i] = matrices[i][axis][(axis + 1) % 3];
+      }
+    }
+    findPrincipalAxes(batch);
+    for (std::size_t i = 0; i < SpreadBatch::kSize; ++i) {
+      ASSERT_LE(batch.variances[0][i], batch.variances[1][i]);
+      ASSERT_LE(batch.variances[1][i], batch.variances[2][i]);
+      for (std::size_t entry = 0; entry < 9; ++entry) {
+        double identity = 0.0;
+        double rebuilt = 0.0;
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+          const double product = batch.axes[axis][entry / 3][i] * batch.axes[axis][entry % 3][i];
+          identity += product;
+          rebuilt += product * batch.variances[axis][i];
+        }
+        ASSERT_NEAR(identity, entry % 4 == 0 ? 1.0 : 0.0, 3e-6);
+        ASSERT_NEAR(rebuilt, matrices[i][entry / 3][entry % 3], 2e-6);
       }
     }
   }

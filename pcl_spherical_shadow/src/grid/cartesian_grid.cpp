@@ -5,11 +5,10 @@
 #include "kernels/parallel.h"
 
 #include <limits>
+#include <numeric>
 
 namespace pcl::spherical_shadow {
 namespace {
-
-using Cell = CellBuffers::Cell;
 
 /// A single scan line makes a narrow patch, or with noise across the beam a round rod.
 bool isWide(const Patch& patch, double cell_size)
@@ -20,40 +19,38 @@ bool isWide(const Patch& patch, double cell_size)
   return patch.variances[1] > square(kNarrowest * cell_size) && !is_rod;
 }
 
-/// Replaces the cells by those of twice the size, in place.
-void mergeIntoParents(CellBuffers& buffers)
-{
-  std::vector<Cell>& cells = buffers.cells;
-  buffers.table.reset(cells.size() / 2);
-  std::size_t parents = 0;
-  for (std::size_t child = 0; child < cells.size(); ++child) {
-    const CellKey key = parentOf(cells[child].key);
-    const auto parent =
-        static_cast<std::size_t>(buffers.table.insert(key, static_cast<std::int32_t>(parents)));
-    if (parent == parents) {
-      cells[parents++] = {key, cells[child].sums};
-    } else {
-      cells[parent].sums.add(cells[child].sums);
-    }
+/// How many points lie in cells that hold 1, 2, 3... points.
+class Crowding {
+public:
+  void add(int count)
+  {
+    points_by_count_[std::min(kLargest, static_cast<std::size_t>(count))] += count;
   }
-  cells.resize(parents);
-}
 
-double typicalCount(const std::vector<Cell>& cells)
+  double median() const
+  {
+    const double points = std::accumulate(points_by_count_.begin(), points_by_count_.end(), 0.0);
+    std::size_t count = 0;
+    for (double passed = 0.0; passed < points / 2;) {
+      passed += points_by_count_[++count];
+    }
+    return static_cast<double>(count);
+  }
+
+private:
+  static constexpr std::size_t kLargest = 255;
+  std::array<double, kLargest + 1> points_by_count_{};
+};
+
+/// Grows by a quarter at a time: doubling would be most of a large map's memory.
+template <typename Item>
+Item* append(std::vector<Item>& items, std::size_t count)
 {
-  constexpr std::size_t kLargest = 255;
-  std::array<double, kLargest + 1> points_by_count{};
-  double points = 0.0;
-  for (const Cell& cell : cells) {
-    points_by_count[std::min(kLargest, static_cast<std::size_t>(cell.sums.count()))] +=
-        cell.sums.count();
-    points += cell.sums.count();
+  if (items.size() + count > items.capacity()) {
+    items.reserve(items.size() + items.size() / 4 + count);
   }
-  std::size_t count = 0;
-  for (double passed = 0.0; passed < points / 2;) {
-    passed += points_by_count[++count];
-  }
-  return static_cast<double>(count);
+  items.resize(items.size() + count);
+  return items.data() + items.size() - count;
 }
 
 } // namespace
@@ -67,46 +64,43 @@ void CartesianGrid::build(const PointView& points, const CartesianLayout& layout
                           int threads, CellBuffers& buffers)
 {
   layout_ = layout;
-  std::vector<Cell>& cells = buffers.cells;
-  cells.clear();
-  buffers.table.reset(std::min<std::size_t>(points.size / 4, 1U << 16U));
-  forEachCell(points, frameFor(Eigen::Isometry3d::Identity()),
-              [&](const float* point, CellKey key) {
-                const auto cell = static_cast<std::size_t>(
-                    buffers.table.insert(key, static_cast<std::int32_t>(cells.size())));
-                if (cell == cells.size()) {
-                  cells.push_back({key, {}});
-                }
-                cells[cell].sums.add(toVector(point) - layout_.origin);
-              });
+  levels_.resize(layout.levels);
+  buffers.keys.resize(std::max(layout.levels, buffers.keys.size()));
+  for (std::size_t depth = 0; depth < layout.levels; ++depth) {
+    levels_[depth].cell_size = std::ldexp(layout.cell_size, static_cast<int>(depth));
+    levels_[depth].patches.clear();
+    buffers.keys[depth].clear();
+  }
+  std::vector<Crowding> crowding(layout.levels);
+  const auto add_patches = [&](std::size_t depth, const std::vector<SummedCell>& cells) {
+    std::vector<std::uint32_t>& filled = buffers.filled;
+    filled.resize(cells.size());
+    std::size_t count = 0;
+    for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
+      crowding[depth].add(cells[cell].sums.count());
+      filled[count] = cell;
+      count += cells[cell].sums.count() >= min_count ? 1U : 0U;
+    }
+    std::transform(filled.data(), filled.data() + count, append(buffers.keys[depth], count),
+                   [&](std::uint32_t cell) { return cells[cell].key; });
+    Level& level = levels_[depth];
+    makePatches(
+        append(level.patches, count), count, min_count, threads,
+        [&](std::size_t index) { return cells[filled[index]].sums.moments(layout.origin); },
+        [&](const Patch& patch) { return isWide(patch, level.cell_size); });
+  };
+  buffers.cells.forEachLevel(points, frameFor(Eigen::Isometry3d::Identity()), layout.origin,
+                             layout.levels, add_patches);
 
   constexpr std::size_t kSpareCells = 4096; // most look-ups miss, and miss faster in a roomy table
-  levels_.resize(layout.levels);
-  double cell_size = layout.cell_size;
-  for (Level& level : levels_) {
-    if (&level != &levels_.front()) {
-      mergeIntoParents(buffers);
-      cell_size *= 2;
+  for (std::size_t depth = 0; depth < layout.levels; ++depth) {
+    const std::vector<CellKey>& keys = buffers.keys[depth];
+    Level& level = levels_[depth];
+    level.typical_count = crowding[depth].median();
+    level.table.reset(2 * keys.size() / 3 + std::min(3 * keys.size(), kSpareCells));
+    for (std::size_t index = 0; index < keys.size(); ++index) {
+      level.table.insert(keys[index], static_cast<std::int32_t>(index));
     }
-    std::vector<std::uint32_t>& filled = buffers.filled;
-    filled.clear();
-    for (std::uint32_t cell = 0; cell < cells.size(); ++cell) {
-      if (cells[cell].sums.count() >= min_count) {
-        filled.push_back(cell);
-      }
-    }
-    level.cell_size = cell_size;
-    level.typical_count = typicalCount(cells);
-    level.table.reset(filled.size() + std::min(3 * filled.size(), kSpareCells));
-    for (std::size_t index = 0; index < filled.size(); ++index) {
-      level.table.insert(cells[filled[index]].key, static_cast<std::int32_t>(index));
-    }
-    level.patches.resize(filled.size());
-    parallelFor(filled.size(), threads, [&](std::size_t index) {
-      Patch& patch = level.patches[index];
-      patch = makePatch(cells[filled[index]].sums.moments(layout_.origin), min_count);
-      patch.flat = patch.flat && isWide(patch, cell_size);
-    });
   }
 }
 
@@ -126,7 +120,7 @@ void CartesianGrid::appendMatches(const PointView& source, const Eigen::Isometry
   const Eigen::Isometry3d to_source = pose.inverse();
   const std::size_t first = matches.size();
   buffers.sums.clear();
-  buffers.match_of_patch.reset(std::min<std::size_t>(source.size, 4096));
+  buffers.table.reset(std::min<std::size_t>(source.size, 4096));
   const auto match_for = [&](CellKey cell) {
     for (std::size_t level = 0; level < levels_.size(); ++level, cell = parentOf(cell)) {
       const std::int32_t index = levels_[level].table.find(cell);
@@ -139,7 +133,7 @@ void CartesianGrid::appendMatches(const PointView& source, const Eigen::Isometry
       }
       const auto next = static_cast<std::int32_t>(buffers.sums.size());
       const std::int32_t match =
-          buffers.match_of_patch.insert(level << 32U | static_cast<CellKey>(index), next);
+          buffers.table.insert(level << 32U | static_cast<CellKey>(index), next);
       if (match == next) {
         // Until the sums are complete, the mean holds their origin.
         matches.push_back({&patch, {0, to_source * patch.mean}});
@@ -152,14 +146,14 @@ void CartesianGrid::appendMatches(const PointView& source, const Eigen::Isometry
 
   CellKey previous_cell = kNoCell;
   std::int32_t match = CellTable::kAbsent;
-  forEachCell(source, frameFor(pose), [&](const float* point, CellKey cell) {
+  forEachCell(source, frameFor(pose), [&](std::size_t point, CellKey cell) {
     if (cell != previous_cell) {
       previous_cell = cell;
       match = match_for(cell);
     }
     if (match != CellTable::kAbsent) {
       const auto index = static_cast<std::size_t>(match);
-      buffers.sums[index].add(toVector(point) - matches[first + index].source.mean);
+      buffers.sums[index].add(toVector(source[point]) - matches[first + index].source.mean);
     }
   });
   for (std::size_t index = 0; index < buffers.sums.size(); ++index) {

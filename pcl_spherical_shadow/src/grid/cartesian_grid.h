@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/cell_table.h"
+#include "grid/cell_sums.h"
 #include "grid/patch.h"
 
 #include <vector>
@@ -20,13 +20,9 @@ Eigen::Matrix3d obliqueRotation();
 
 /// Scratch memory, kept between calls.
 struct CellBuffers {
-  struct Cell {
-    CellKey key = kNoCell;
-    MomentSums sums;
-  };
+  CellSums cells;
   CellTable table;
-  CellTable match_of_patch;
-  std::vector<Cell> cells;
+  std::vector<std::vector<CellKey>> keys; // of each level's patches
   std::vector<std::uint32_t> filled;
   std::vector<MomentSums> sums;
 };

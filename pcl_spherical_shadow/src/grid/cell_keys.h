@@ -7,7 +7,7 @@
 
 namespace pcl::spherical_shadow {
 
-/// Calls visit(point, key) in order for each return, with its unit cell in `frame`.
+/// Calls visit(index, key) in order for each return, with its unit cell in `frame`.
 template <typename Visit>
 void forEachCell(const PointView& points, const kernels::GridFrame& frame, const Visit& visit)
 {
@@ -20,7 +20,7 @@ void forEachCell(const PointView& points, const kernels::GridFrame& frame, const
     kernels::locateInCells(block, frame, x.data(), y.data(), z.data());
     for (std::size_t i = 0; i < block.size; ++i) {
       if (x[i] >= 0) {
-        visit(block[i], cellKey(x[i], y[i], z[i]));
+        visit(begin + i, cellKey(x[i], y[i], z[i]));
       }
     }
   }

@@ -19,6 +19,9 @@ constexpr CellKey cellKey(std::int32_t x, std::int32_t y, std::int32_t z)
 /// The cell of twice the size that holds this one.
 constexpr CellKey parentOf(CellKey key) { return (key & ~cellKey(1, 1, 1)) >> 1U; }
 
+/// A hash whose high bits are the good ones: the key times the golden ratio.
+constexpr std::uint64_t scramble(CellKey key) { return key * 0x9E3779B97F4A7C15; }
+
 /// Maps cells to indices. Flat, so clearing keeps its memory and a look-up touches one cache line;
 /// the Boost of the supported systems has no such map.
 class CellTable {
@@ -60,8 +63,7 @@ private:
 
   std::size_t slotOf(CellKey key) const
   {
-    constexpr CellKey kGoldenRatio = 0x9E3779B97F4A7C15;
-    std::size_t slot = (key * kGoldenRatio) >> (64U - bits_);
+    std::size_t slot = scramble(key) >> (64U - bits_);
     // One test, nearly always false, for "holds another cell".
     while (std::min(slots_[slot].key ^ key, ~slots_[slot].key) != 0) {
       slot = (slot + 1) & (slots_.size() - 1);

@@ -4,8 +4,6 @@
 
 #include <pcl/spherical_shadow/geometry.h>
 
-#include <Eigen/Eigenvalues>
-
 namespace pcl::spherical_shadow {
 
 Eigen::Matrix3d Patch::covariance() const
@@ -20,18 +18,32 @@ bool Patch::isEdgeOnFrom(const Eigen::Vector3d& sensor) const
   return square(normal().dot(beam)) <= square(kLeastAngle) * beam.squaredNorm();
 }
 
-Patch makePatch(const Moments& moments, int min_count)
+void makeBatchOfPatches(const Moments* moments, std::size_t count, int min_count, Patch* patches)
 {
   constexpr float kThickest = 0.5F; // against the variance of the next axis
-  Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> solver;
-  solver.computeDirect(moments.covariance);
-  Patch patch;
-  patch.mean = moments.mean;
-  patch.axes = solver.eigenvectors().cast<float>();
-  patch.variances = solver.eigenvalues().cwiseMax(0.0).cast<float>();
-  patch.count = moments.count;
-  patch.flat = patch.count >= min_count && patch.variances[0] < kThickest * patch.variances[1];
-  return patch;
+  kernels::SpreadBatch batch;
+  for (std::size_t i = 0; i < count; ++i) {
+    const Eigen::Matrix3d& covariance = moments[i].covariance;
+    const double scale = 1.0 / (covariance.diagonal().cwiseAbs().sum() + 1e-30);
+    for (int axis = 0; axis < 3; ++axis) {
+      batch.variances[axis][i] = static_cast<float>(covariance(axis, axis) * scale);
+      batch.crossed[axis][i] = static_cast<float>(covariance(axis, (axis + 1) % 3) * scale);
+    }
+  }
+  kernels::findPrincipalAxes(batch);
+  for (std::size_t i = 0; i < count; ++i) {
+    Patch& patch = patches[i];
+    const auto scale =
+        static_cast<float>(std::min(1e30, moments[i].covariance.diagonal().cwiseAbs().sum()));
+    for (int axis = 0; axis < 3; ++axis) {
+      patch.variances[axis] = std::max(0.0F, batch.variances[axis][i] * scale);
+      patch.axes.col(axis) << batch.axes[axis][0][i], batch.axes[axis][1][i],
+          batch.axes[axis][2][i];
+    }
+    patch.mean = moments[i].mean;
+    patch.count = moments[i].count;
+    patch.flat = patch.count >= min_count && patch.variances[0] < kThickest * patch.variances[1];
+  }
 }
 
 } // namespace pcl::spherical_shadow

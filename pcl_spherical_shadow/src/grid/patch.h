@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/moments.h"
+#include "kernels/parallel.h"
 
 #include <vector>
 
@@ -25,8 +26,28 @@ struct Patch {
   bool isEdgeOnFrom(const Eigen::Vector3d& sensor) const;
 };
 
-/// Sets `flat` from the shape alone; each grid adds its own test for single scan lines.
-Patch makePatch(const Moments& moments, int min_count);
+/// The patch of each of up to kernels::SpreadBatch::kSize moments. Sets `flat` from the shape
+/// alone.
+void makeBatchOfPatches(const Moments* moments, std::size_t count, int min_count, Patch* patches);
+
+/// `is_surface` is each grid's own test against single scan lines.
+template <typename MomentsOf, typename IsSurface>
+void makePatches(Patch* patches, std::size_t count, int min_count, int threads,
+                 const MomentsOf& moments_of, const IsSurface& is_surface)
+{
+  constexpr std::size_t kBatch = kernels::SpreadBatch::kSize;
+  parallelFor((count + kBatch - 1) / kBatch, threads, [&](std::size_t batch) {
+    const std::size_t begin = batch * kBatch;
+    const std::size_t size = std::min(kBatch, count - begin);
+    std::array<Moments, kBatch> moments;
+    for (std::size_t i = 0; i < size; ++i) {
+      moments[i] = moments_of(begin + i);
+    }
+    makeBatchOfPatches(moments.data(), size, min_count, patches + begin);
+    std::for_each(patches + begin, patches + begin + size,
+                  [&](Patch& patch) { patch.flat = patch.flat && is_surface(patch); });
+  });
+}
 
 /// The source's points inside one target voxel, in the source's frame.
 struct VoxelMatch {

@@ -11,17 +11,21 @@ namespace {
 
 /// One return from each stretch of `stride` points. Its place in the stretch varies, or a stride
 /// that divides the number of beams would pick the same few beams throughout.
-void takeEvery(const PointView& cloud, std::size_t stride, Sample& sample)
+void takeEvery(const PointView& cloud, std::size_t stride, int threads, Sample& sample)
 {
   constexpr std::uint32_t kGoldenRatio = 0x9E3779B9;
   sample.points.resize(cloud.size / stride);
   sample.stands_for = static_cast<double>(stride);
-  std::uint32_t phase = 0;
-  for (std::size_t i = 0; i < sample.points.size(); ++i) {
-    phase += kGoldenRatio;
-    std::memcpy(sample.points[i].data(), cloud[i * stride + (std::uint64_t{phase} * stride >> 32U)],
-                sizeof(sample.points[i]));
-  }
+  const Chunks chunks(sample.points.size(), kPointGrain / stride + 1);
+
+  parallelFor(chunks.count(), threads, [&, cloud, stride](std::size_t chunk) {
+    std::array<float, 4>* const points = sample.points.data();
+    for (std::size_t i = chunks.begin(chunk), end = chunks.end(chunk); i < end; ++i) {
+      const std::uint32_t phase = static_cast<std::uint32_t>(i + 1) * kGoldenRatio;
+      std::memcpy(points[i].data(), cloud[i * stride + (std::uint64_t{phase} * stride >> 32U)],
+                  sizeof(points[i]));
+    }
+  });
   const auto is_no_return = [](const std::array<float, 4>& point) {
     return !isReturn(point.data());
   };
@@ -50,13 +54,13 @@ void measureExtent(Sample& sample)
 
 } // namespace
 
-void takeSample(const PointView& cloud, std::size_t wanted, Sample& sample)
+void takeSample(const PointView& cloud, std::size_t wanted, int threads, Sample& sample)
 {
   std::size_t stride = std::max<std::size_t>(1, (cloud.size + wanted / 2) / wanted);
-  takeEvery(cloud, stride, sample);
+  takeEvery(cloud, stride, threads, sample);
   while (stride > 1 && sample.points.size() < wanted / 2) { // most points were no return
     stride /= 2;
-    takeEvery(cloud, stride, sample);
+    takeEvery(cloud, stride, threads, sample);
   }
   measureExtent(sample);
 }
@@ -71,10 +75,10 @@ void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch,
     spread.clear();
     scratch.reset(kMost);
     forEachCell(sample.view(), toGridFrame(obliqueRotation() / spacing, sample.centre),
-                [&](const float* point, CellKey cell) {
+                [&](std::size_t index, CellKey cell) {
                   const auto next = static_cast<std::int32_t>(spread.size());
                   if (scratch.insert(cell, next) == next) {
-                    spread.push_back(toVector(point));
+                    spread.push_back(toVector(sample.points[index].data()));
                   }
                 });
     if (spread.size() >= std::min(kFewest, sample.points.size())) {

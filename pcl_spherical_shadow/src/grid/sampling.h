@@ -27,7 +27,7 @@ struct Sample {
 };
 
 /// Takes about `wanted` returns, evenly through the cloud's order.
-void takeSample(const PointView& cloud, std::size_t wanted, Sample& sample);
+void takeSample(const PointView& cloud, std::size_t wanted, int threads, Sample& sample);
 
 /// Thins a sample to about one point for each `spacing` in space, so that surfaces count by their
 /// area and a vehicle beside the sensor does not outvote the street.

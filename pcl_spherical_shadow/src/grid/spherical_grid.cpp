@@ -10,7 +10,6 @@
 namespace pcl::spherical_shadow {
 namespace {
 
-constexpr std::size_t kPointGrain = 24000;
 constexpr std::size_t kBlock = 2048; // points located at a time, so that they stay in the cache
 constexpr std::int32_t kNone = ShadowGrid::kOutside;
 
@@ -115,11 +114,10 @@ void SphericalGrid::build(const PointView& points, const SensorFrame& sensor,
                         buffers.windows.data(), sums);
   });
   patches_.resize(voxels);
-  parallelFor(voxels, threads, [&](std::size_t voxel) {
-    Patch& patch = patches_[voxel];
-    patch = makePatch(joinChunks(buffers, voxel), min_count);
-    patch.flat = patch.flat && !isOneScanLine(patch, sensor_.origin);
-  });
+  makePatches(
+      patches_.data(), voxels, min_count, threads,
+      [&](std::size_t voxel) { return joinChunks(buffers, voxel); },
+      [&](const Patch& patch) { return !isOneScanLine(patch, sensor_.origin); });
 }
 
 void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers)

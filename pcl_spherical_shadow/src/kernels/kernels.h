@@ -73,4 +73,17 @@ struct OffsetSums {
 void sumOffsets(const PointView& points, const std::int32_t* wedges, const float* ranges,
                 const std::int32_t* voxel_of_wedge, const SumWindow* windows, OffsetSums* sums);
 
+/// Covariance matrices, entry by entry. Each is scaled to a trace of about 1.
+struct SpreadBatch {
+  static constexpr std::size_t kSize = 64;
+  using Triple = std::array<std::array<float, kSize>, 3>;
+
+  Triple variances{};           // xx, yy, zz
+  Triple crossed{};             // xy, yz, zx
+  std::array<Triple, 3> axes{}; // of the result: [axis][x, y or z]
+};
+
+/// Replaces the variances by those along the principal axes, ascending.
+void findPrincipalAxes(SpreadBatch& batch);
+
 } // namespace pcl::spherical_shadow::kernels

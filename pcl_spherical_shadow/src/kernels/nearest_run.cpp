@@ -61,8 +61,10 @@ Run findBySorting(float* ranges, std::size_t count, const RunRule& rule)
     }
     const auto size = static_cast<std::int32_t>(end - begin);
     if (size > rule.min_size) {
-      return {ranges[begin], ranges[end - 1], begin > 0 ? ranges[begin - 1] : -kInfinity,
-              end < count ? ranges[end] : kInfinity, size};
+      Run run{ranges[begin], ranges[end - 1], -kInfinity, kInfinity, size};
+      run.before = begin > 0 ? ranges[begin - 1] : run.before;
+      run.after = end < count ? ranges[end] : run.after;
+      return run;
     }
     begin = end;
   }

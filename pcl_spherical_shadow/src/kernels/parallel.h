@@ -3,9 +3,16 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 
 namespace pcl::spherical_shadow {
+
+/// Fewer points than this are not worth a thread.
+inline constexpr std::size_t kPointGrain = 24000;
+
+/// No more than there are cores; 0 asks for all of them.
+int threadCount(unsigned int requested);
 
 /// An even division of `size` items into at most `kMax` pieces of at least `grain` items.
 class Chunks {
@@ -56,10 +63,34 @@ void parallelFor(std::size_t count, int threads, const Task& task)
     }
     return;
   }
-#pragma omp parallel for num_threads(threads) schedule(static)
+  // Threads take turns, because the upper and lower parts of a scan differ in their work.
+  const std::size_t turn = count / Chunks::kMax + 1;
+#pragma omp parallel for num_threads(threads) schedule(static, turn)
   for (std::size_t index = 0; index < count; ++index) {
     task(index);
   }
+}
+
+template <typename First, typename Second>
+void sideBySide(int threads, const First& first, const Second& second)
+{
+  parallelFor(2, threads, [&](std::size_t task) { task == 0 ? first() : second(); });
+}
+
+/// The total of what add(chunk, sum) adds up for each chunk.
+template <typename Sum, typename Add>
+Sum parallelSum(const Chunks& chunks, int threads, const Add& add)
+{
+  std::array<Sum, Chunks::kMax> parts;
+  parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
+    Sum part;
+    add(chunk, part);
+    parts[chunk] = part;
+  });
+  for (std::size_t chunk = 1; chunk < chunks.count(); ++chunk) {
+    parts[0] += parts[chunk];
+  }
+  return parts[0];
 }
 
 } // namespace pcl::spherical_shadow

@@ -9,9 +9,8 @@ namespace pcl::spherical_shadow {
 /// Gathers the surfaces that the source comes near, and how nearly it lies on each.
 class Agreement {
 public:
-  /// `tolerance` and the surface's own `blur` are variances. Returns how nearly the source lies on
-  /// the surface, from 0 to 1.
-  double add(const Vector6& jacobian, double area, double residual, double tolerance, double blur)
+  /// `tolerance` and the surface's own `blur` are variances.
+  void add(const Vector6& jacobian, double area, double residual, double tolerance, double blur)
   {
     const double precision = 1.0 / (tolerance + blur);
     const double closeness = std::exp(static_cast<float>(-residual * residual * precision / 4));
@@ -19,8 +18,18 @@ public:
     const Matrix6 resistance = area * sharpness * jacobian * jacobian.transpose();
     near_ += resistance;
     on_ += closeness * resistance;
-    return closeness * std::sqrt(sharpness);
+    hits_ += closeness * std::sqrt(sharpness);
   }
+
+  void operator+=(const Agreement& other)
+  {
+    near_ += other.near_;
+    on_ += other.on_;
+    hits_ += other.hits_;
+  }
+
+  /// The number of surfaces, each counted from 0 to 1 by how nearly the source lies on it.
+  double hits() const { return hits_; }
 
   /// Of the surfaces that resist the least supported observable motion, the share that agrees.
   double weakest(const Body& body, const Observability& observability = {}) const;
@@ -31,6 +40,7 @@ public:
 private:
   Matrix6 near_ = Matrix6::Zero();
   Matrix6 on_ = Matrix6::Zero();
+  double hits_ = 0.0;
 };
 
 } // namespace pcl::spherical_shadow

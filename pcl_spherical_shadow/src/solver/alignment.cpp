@@ -38,7 +38,7 @@ struct Outcome {
 };
 
 /// Wrong poses reach an agreement of about 0.1 on either grid, and right ones 0.4 to 0.9.
-void judge(const Fit& fit, Outcome& outcome)
+void judge(const Fit& fit, std::size_t constraints, Outcome& outcome)
 {
   constexpr double kLeastOverlap = 0.1;
   constexpr double kLeastAgreement = 0.32;
@@ -46,8 +46,8 @@ void judge(const Fit& fit, Outcome& outcome)
   const Solution::Ending ending = outcome.solution.ending;
   if (ending == Solution::Ending::TooFewVoxels || fit.overlap < kLeastOverlap) {
     outcome.result.setStatus(Status::NoOverlap,
-                             std::to_string(outcome.result.voxels.size()) +
-                                 " voxels are shared, and " + percent(fit.overlap) +
+                             std::to_string(constraints) + " voxels are shared, and " +
+                                 percent(fit.overlap) +
                                  " of the source is near a surface of the target");
   } else if (outcome.agreement < kLeastAgreement ||
              outcome.agreement * fit.agreement < kLeastJointAgreement) {
@@ -74,13 +74,16 @@ Outcome finishFrom(const Candidate& start, const Problem& problem, CoarseSearch&
 
   Result& result = outcome.result;
   result.transform = solution.pose.matrix();
-  result.voxels = describeVoxels(workspace);
   result.likelihood = fit.likelihood;
   result.iterations = std::max(start.iterations, solution.iterations);
-  judge(fit, outcome);
-  if (result.converged()) {
-    predictError(problem, solution, workspace.constraints, result);
-  }
+  judge(fit, workspace.constraints.size(), outcome);
+  sideBySide(
+      problem.threads, [&] { result.voxels = describeVoxels(workspace); },
+      [&] {
+        if (result.converged()) {
+          predictError(problem, solution, workspace.constraints, result);
+        }
+      });
   return outcome;
 }
 

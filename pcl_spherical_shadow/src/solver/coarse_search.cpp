@@ -27,6 +27,16 @@ const Patch* surfaceNear(const Eigen::Vector3d& point, const TargetModel& target
 
 } // namespace
 
+template <typename Sum, typename Add>
+Sum CoarseSearch::sumOverContacts(const Add& add) const
+{
+  return parallelSum<Sum>(chunks_, problem_.threads, [&](std::size_t chunk, Sum& sum) {
+    for (const Contact& contact : contacts_[chunk].contacts) {
+      add(contact, sum);
+    }
+  });
+}
+
 Candidate CoarseSearch::searchNearby()
 {
   associate(problem_.guess, 0);
@@ -87,7 +97,7 @@ Candidate CoarseSearch::descend(const Pose& start, std::size_t top_level)
   return candidate;
 }
 
-/// Starts from the contacts at `pose`, and leaves them with their residuals at the new one.
+/// Starts from the contacts at `pose`.
 int CoarseSearch::solveLevel(std::size_t level, Pose& pose)
 {
   constexpr int kMostIterations = 10;
@@ -99,10 +109,9 @@ int CoarseSearch::solveLevel(std::size_t level, Pose& pose)
   for (int iteration = 1;; ++iteration) {
     Vector6 twist = Vector6::Zero();
     for (int reweighting = 0; reweighting < kReweightings; ++reweighting) {
-      const NormalEquations equations = sumEquations(
-          contacts_.size(), problem_.threads, [&](std::size_t index, NormalEquations& sum) {
-            const Contact& contact = contacts_[index];
-            const double precision = 1.0 / (contact.patch->variances[0] + square(kBlur * size));
+      const auto equations =
+          sumOverContacts<NormalEquations>([&](const Contact& contact, NormalEquations& sum) {
+            const double precision = 1.0 / (contact.thickness + square(kBlur * size));
             const double squared_residual =
                 square(contact.residual - contact.jacobian.dot(twist)) * precision;
             sum.add(contact.jacobian, contact.residual,
@@ -118,9 +127,7 @@ int CoarseSearch::solveLevel(std::size_t level, Pose& pose)
     pose = applyTwist(twist, pose, problem_.body);
     if (length < kSettledWithin * size ||
         iteration >= std::min(kMostIterations, problem_.max_iterations)) {
-      for (Contact& contact : contacts_) {
-        contact.residual -= contact.jacobian.dot(twist);
-      }
+      step_since_contact_ = twist;
       return iteration;
     }
     associate(pose, level);
@@ -131,33 +138,34 @@ void CoarseSearch::associate(const Pose& pose, std::size_t level)
 {
   const std::size_t step = level > 0 ? 2 : 1; // large cubes need fewer probes
   const Eigen::Vector3d pivot = pose * problem_.body.pivot;
-  contacts_.resize(problem_.probes.size() / step);
-  parallelFor(contacts_.size(), problem_.threads, [&](std::size_t index) {
-    const Eigen::Vector3d point = pose * problem_.probes[index * step];
-    Contact& contact = contacts_[index];
-    contact.patch = surfaceNear(point, problem_.target, level);
-    if (contact.patch != nullptr) {
-      contact.jacobian = jacobianAlong(contact.patch->normal(), point - pivot);
-      contact.residual = contact.patch->normal().dot(contact.patch->mean - point);
+  step_since_contact_.setZero();
+  parallelFor(chunks_.count(), problem_.threads, [&](std::size_t chunk) {
+    std::vector<Contact>& contacts = contacts_[chunk].contacts;
+    contacts.clear();
+    for (std::size_t index = chunks_.begin(chunk), end = chunks_.end(chunk); index < end;
+         index += step) {
+      const Eigen::Vector3d point = pose * problem_.probes[index];
+      if (const Patch* patch = surfaceNear(point, problem_.target, level)) {
+        contacts.push_back({jacobianAlong(patch->normal(), point - pivot),
+                            patch->normal().dot(patch->mean - point), patch->variances[0]});
+      }
     }
   });
-  contacts_.erase(std::remove_if(contacts_.begin(), contacts_.end(),
-                                 [](const Contact& contact) { return contact.patch == nullptr; }),
-                  contacts_.end());
 }
 
 Fit CoarseSearch::fitOfContacts() const
 {
   const double tolerance = square(kBlur / 2 * problem_.scale());
+  const auto agreement = sumOverContacts<Agreement>([&](const Contact& contact, Agreement& sum) {
+    sum.add(contact.jacobian, 1.0, contact.residual - contact.jacobian.dot(step_since_contact_),
+            tolerance, contact.thickness);
+  });
   const auto probes = static_cast<double>(problem_.probes.size());
-  Agreement agreement;
   Fit fit;
-  for (const Contact& contact : contacts_) {
-    fit.likelihood += agreement.add(contact.jacobian, 1.0, contact.residual, tolerance,
-                                    contact.patch->variances[0]) /
-                      probes;
+  for (std::size_t chunk = 0; chunk < chunks_.count(); ++chunk) {
+    fit.overlap += static_cast<double>(contacts_[chunk].contacts.size()) / probes;
   }
-  fit.overlap = static_cast<double>(contacts_.size()) / probes;
+  fit.likelihood = agreement.hits() / probes;
   fit.agreement = agreement.weakest(problem_.body);
   return fit;
 }

@@ -38,13 +38,19 @@ public:
   const Fit& fitAtGuess() const { return fit_at_guess_; }
 
 private:
+  static constexpr std::size_t kProbeGrain = 150;
+
+  template <typename Sum, typename Add>
+  Sum sumOverContacts(const Add& add) const;
   Candidate descend(const Pose& start, std::size_t top_level);
   int solveLevel(std::size_t level, Pose& pose);
   void associate(const Pose& pose, std::size_t level);
   Fit fitOfContacts() const;
 
   const Problem& problem_;
-  std::vector<Contact>& contacts_;
+  Chunks chunks_{problem_.probes.size(), kProbeGrain};
+  std::array<ContactChunk, Chunks::kMax>& contacts_;
+  Vector6 step_since_contact_ = Vector6::Zero();
   Fit fit_at_guess_;
 };
 

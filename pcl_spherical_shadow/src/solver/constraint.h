@@ -29,33 +29,31 @@ struct NormalEquations {
   Matrix6 information = Matrix6::Zero();
   Vector6 gradient = Vector6::Zero();
 
-  void add(const Vector6& jacobian, double residual, double weight)
+  EIGEN_ALWAYS_INLINE void add(const Vector6& jacobian, double residual, double weight)
   {
     const Vector6 weighted = weight * jacobian;
     information.noalias() += weighted * jacobian.transpose();
     gradient += residual * weighted;
   }
+
+  void operator+=(const NormalEquations& other)
+  {
+    information += other.information;
+    gradient += other.gradient;
+  }
 };
 
-/// Joins what add(index, equations) gives for each index, alike for any number of threads.
-template <typename Add>
-NormalEquations sumEquations(std::size_t count, int threads, const Add& add)
+/// The total of what add(index, sum) adds up for each of `count` rows.
+template <typename Sum, typename Add>
+Sum sumOverRows(std::size_t count, int threads, const Add& add)
 {
   constexpr std::size_t kGrain = 200;
   const Chunks chunks(count, kGrain);
-  std::array<NormalEquations, Chunks::kMax> parts;
-  parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
-    NormalEquations part;
+  return parallelSum<Sum>(chunks, threads, [&](std::size_t chunk, Sum& sum) {
     for (std::size_t index = chunks.begin(chunk), end = chunks.end(chunk); index < end; ++index) {
-      add(index, part);
+      add(index, sum);
     }
-    parts[chunk] = part;
   });
-  for (std::size_t chunk = 1; chunk < chunks.count(); ++chunk) {
-    parts[0].information += parts[chunk].information;
-    parts[0].gradient += parts[chunk].gradient;
-  }
-  return parts[0];
 }
 
 /// Geman-McClure's weight. The residual and the kernel's width are in deviations.

@@ -7,7 +7,6 @@
 #include <limits>
 #include <sstream>
 #include <stdexcept>
-#include <thread>
 
 namespace pcl::spherical_shadow {
 
@@ -22,12 +21,6 @@ namespace {
 constexpr std::size_t kFewestPoints = 30;
 constexpr std::size_t kTargetSample = 13000;
 constexpr std::size_t kSourceSample = 8000;
-
-int threadCount(unsigned int requested)
-{
-  const unsigned int cores = std::max(1U, std::thread::hardware_concurrency());
-  return static_cast<int>(requested == 0 ? cores : std::min(requested, cores));
-}
 
 std::optional<Refusal> checkSize(const Sample& sample, const std::string& cloud)
 {
@@ -108,7 +101,7 @@ std::optional<Refusal> Matcher::State::prepare(const TargetInput& input, int thr
   try {
     validate(input.options);
     validate(input.sensor);
-    takeSample(input.points, kTargetSample, sample);
+    takeSample(input.points, kTargetSample, threads, sample);
     if (std::optional<Refusal> refusal = checkSize(sample, "target")) {
       return refusal;
     }
@@ -139,7 +132,7 @@ std::optional<Refusal> Matcher::State::check(const PointView& source, const Solv
                    "the maximum of iterations must be 1 or more, but it is " +
                        std::to_string(options.max_iterations)};
   }
-  takeSample(source, kSourceSample, sample);
+  takeSample(source, kSourceSample, threadCount(options.threads), sample);
   if (floatSpacing(sample) > kRoundingToRefuse * target.choice.scale) {
     return Refusal{Status::CoordinatesTooLarge, describeRounding(sample, "source")};
   }

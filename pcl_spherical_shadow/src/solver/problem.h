@@ -21,15 +21,20 @@ struct Problem {
 
 /// A probe and the surface nearest to it.
 struct Contact {
-  const Patch* patch = nullptr; // null if there is none
-  Vector6 jacobian = Vector6::Zero();
-  double residual = 0.0;
+  Vector6 jacobian;
+  double residual;
+  double thickness; // a variance
+};
+
+/// Each chunk of probes keeps its own contacts, so that they stay in one core's cache.
+struct alignas(64) ContactChunk {
+  std::vector<Contact> contacts;
 };
 
 /// Memory that is kept between alignments.
 struct Workspace {
   GridBuffers grid;
-  std::vector<Contact> contacts;
+  std::array<ContactChunk, Chunks::kMax> contacts;
   std::vector<VoxelMatch> matches;
   Constraints constraints;
   std::vector<double> values;

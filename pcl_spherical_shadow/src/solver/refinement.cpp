@@ -10,18 +10,18 @@ namespace {
 constexpr std::size_t kFewestConstraints = 8;
 
 /// Voxels count by their area here, up to a limit, however many points they hold.
-Agreement measureAgreement(const Workspace& workspace, double scale)
+Agreement measureAgreement(const Workspace& workspace, double scale, int threads)
 {
   const double tolerance = square(0.03 * scale);
-  Agreement agreement;
-  for (const Constraint& row : workspace.constraints) {
-    const VoxelMatch& match = workspace.matches[row.match];
-    const Eigen::Vector3f& spread = match.target->variances;
-    const double area = std::min(square(scale), 12.0 * std::sqrt(spread[1] * spread[2]));
-    const double blur = spread[0] * (1.0 / match.source.count + 1.0 / match.target->count);
-    agreement.add(row.jacobian, area, row.residual, tolerance, blur);
-  }
-  return agreement;
+  return sumOverRows<Agreement>(
+      workspace.constraints.size(), threads, [&](std::size_t index, Agreement& agreement) {
+        const Constraint& row = workspace.constraints[index];
+        const VoxelMatch& match = workspace.matches[row.match];
+        const Eigen::Vector3f& spread = match.target->variances;
+        const double area = std::min(square(scale), 12.0 * std::sqrt(spread[1] * spread[2]));
+        const double blur = spread[0] * (1.0 / match.source.count + 1.0 / match.target->count);
+        agreement.add(row.jacobian, area, row.residual, tolerance, blur);
+      });
 }
 
 /// The step, in deviations, after which another pass is not worth its time. It would move the pose
@@ -88,7 +88,7 @@ Solution refine(const Problem& problem, const Pose& start, Workspace& workspace)
     row.variance = step.unexplained.varianceOf(row);
   }
   solution.observability = step.observability;
-  solution.agreement = measureAgreement(workspace, problem.scale());
+  solution.agreement = measureAgreement(workspace, problem.scale(), problem.threads);
   return solution;
 }
 

@@ -55,13 +55,14 @@ Unexplained measureUnexplained(const Constraints& rows, const Vector6& twist, do
 
 NormalEquations reweigh(Constraints& rows, const Step& step, double slack, int threads)
 {
-  return sumEquations(rows.size(), threads, [&](std::size_t index, NormalEquations& equations) {
-    Constraint& row = rows[index];
-    const double precision = 1.0 / (step.unexplained.varianceOf(row) + slack);
-    row.weight =
-        robustWeight(square(row.residual - row.jacobian.dot(step.twist)) * precision, kKernelWidth);
-    equations.add(row.jacobian, row.residual, row.weight * precision);
-  });
+  return sumOverRows<NormalEquations>(
+      rows.size(), threads, [&](std::size_t index, NormalEquations& equations) {
+        Constraint& row = rows[index];
+        const double precision = 1.0 / (step.unexplained.varianceOf(row) + slack);
+        row.weight = robustWeight(square(row.residual - row.jacobian.dot(step.twist)) * precision,
+                                  kKernelWidth);
+        equations.add(row.jacobian, row.residual, row.weight * precision);
+      });
 }
 
 /// Cubes cut scan lines and creases into slivers, some of which look like true planes.

@@ -66,7 +66,13 @@ public:
     chooseIndices(row, column, rows, columns);
   }
 
-  /** \brief As pcl::Registration::align, but it also says so if a cloud was never set, and it
+  void setPointRepresentation(const typename Base::PointRepresentationConstPtr& representation)
+  {
+    Base::setPointRepresentation(representation);
+    state_.point_representation = representation;
+  }
+
+  /** \brief Does what pcl::Registration::align does. It saves that one's copy of the source, and
    * compiles for differing point types, which PCL 1.13's does not. */
   void align(PointCloudSource& output, const Matrix4& guess = Matrix4::Identity());
   ///@}
@@ -215,7 +221,7 @@ public:
   ///@}
 
 protected:
-  void computeTransformation(PointCloudSource& output, const Matrix4& guess) override;
+  void computeTransformation(PointCloudSource& output, const Matrix4& guess) final;
 
 private:
   using LazyTree = spherical_shadow::LazyKdTree<PointTarget>;
@@ -230,6 +236,7 @@ private:
     spherical_shadow::Matcher matcher;
     bool target_is_stale = false;
     IndicesPtr refused_indices; // the user's, while they reach outside the source
+    typename Base::PointRepresentationConstPtr point_representation; // private in the base
     spherical_shadow::Result result;
   };
 
@@ -250,6 +257,8 @@ private:
 
   const spherical_shadow::ShadowOptions& chosen() const { return getGridChoice().shadow; }
   double fitnessAcrossTypes(double max_squared_distance = std::numeric_limits<double>::max());
+  /** \brief `output` may be `source` itself. */
+  void solve(const PointCloudSource& source, PointCloudSource& output, const Matrix4& guess);
   void prepareTarget();
   void guardIndices();
   void noteMissingCloud();

@@ -2,7 +2,6 @@
 
 #include <pcl/registration/icet.h>
 
-#include <pcl/common/io.h>
 #include <pcl/common/transforms.h>
 #include <pcl/impl/pcl_base.hpp> // PCL compiles it for its own point types only
 
@@ -64,8 +63,9 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::setInputTarget(
   // returns from align with the previous result.
   this->target_ = cloud ? cloud : PointCloudTargetConstPtr(new PointCloud<PointTarget>);
   this->target_cloud_updated_ = true;
-  if (dynamic_cast<const LazyTree*>(this->tree_.get()) != nullptr && !this->force_no_recompute_) {
-    this->tree_->setInputCloud(this->target_);
+  if (auto* tree = dynamic_cast<LazyTree*>(this->tree_.get());
+      tree != nullptr && !this->force_no_recompute_) {
+    tree->remember(this->target_, nullptr, state_.threads);
     this->target_cloud_updated_ = false;
   }
   state_.grid = grid;
@@ -133,18 +133,18 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::align(PointCloudSource&
     setInputSource(nullptr);
   }
   guardIndices();
-  if constexpr (std::is_same_v<PointSource, PointTarget>) {
-    Base::align(output, guess);
+  PCLBase<PointSource>::initCompute();
+  if (!this->force_no_recompute_ && std::exchange(this->target_cloud_updated_, false)) {
+    this->tree_->setInputCloud(this->target_);
+  }
+  if (!this->force_no_recompute_ && state_.point_representation) {
+    this->tree_->setPointRepresentation(state_.point_representation);
+  }
+  if (this->fake_indices_) {
+    solve(*this->input_, output, guess);
   } else {
-    PCLBase<PointSource>::initCompute();
-    if (this->target_cloud_updated_ && !this->force_no_recompute_) {
-      this->tree_->setInputCloud(this->target_);
-      this->target_cloud_updated_ = false;
-    }
-    PointCloudSource chosen;
-    copyPointCloud(*this->input_, *this->indices_, chosen);
-    output = std::move(chosen);
-    computeTransformation(output, guess);
+    PointCloudSource chosen(*this->input_, *this->indices_);
+    solve(chosen, output, guess);
   }
 }
 
@@ -190,15 +190,23 @@ template <typename PointSource, typename PointTarget, typename Scalar>
 void ICETRegistration<PointSource, PointTarget, Scalar>::computeTransformation(
     PointCloudSource& output, const Matrix4& guess)
 {
+  solve(output, output, guess); // the base class has copied the chosen source points there
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudSource& source,
+                                                               PointCloudSource& output,
+                                                               const Matrix4& guess)
+{
   if (state_.target_is_stale) {
     prepareTarget();
   }
-  // The output holds the chosen source points, and may be the source itself.
+
   spherical_shadow::PackedPoints packed;
   const std::string invalid = findInvalidSetting();
   spherical_shadow::Result& result = state_.result;
   result =
-      state_.matcher.align(invalid.empty() ? spherical_shadow::viewOf(output, nullptr, packed)
+      state_.matcher.align(invalid.empty() ? spherical_shadow::viewOf(source, nullptr, packed)
                                            : spherical_shadow::PointView(),
                            guess.template cast<double>(), {this->max_iterations_, state_.threads});
   if (!invalid.empty()) {
@@ -207,7 +215,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::computeTransformation(
   this->converged_ = result.converged();
   this->nr_iterations_ = result.iterations;
   this->final_transformation_ = result.transform.template cast<Scalar>();
-  transformPointCloud(output, output, this->final_transformation_);
+  spherical_shadow::transformCloud(source, output, this->final_transformation_, state_.threads);
 
   if (spherical_shadow::isBadInput(result.status)) {
     PCL_ERROR("[pcl::ICETRegistration::align] %s\n", result.message.c_str());

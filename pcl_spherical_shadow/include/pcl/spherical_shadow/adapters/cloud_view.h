@@ -3,6 +3,7 @@
 
 #include <pcl/spherical_shadow/geometry.h>
 #include <pcl/spherical_shadow/point_view.h>
+#include <pcl/spherical_shadow/threads.h>
 
 #include <pcl/point_cloud.h>
 #include <pcl/point_types.h>
@@ -43,6 +44,28 @@ PointView viewOf(const PointCloud<PointT>& cloud, const Indices* indices, Packed
                  static_cast<float>(point.z), 0.0F};
   }
   return {packed.empty() ? nullptr : packed.front().data(), packed.size()};
+}
+
+/** \brief Fills `output` as pcl::Registration::align does. It may be `input` itself. */
+template <typename PointT, typename Scalar>
+void transformCloud(const PointCloud<PointT>& input, PointCloud<PointT>& output,
+                    const Eigen::Matrix<Scalar, 4, 4>& pose, unsigned int threads)
+{
+  output.points.resize(input.size());
+  output.width = input.width;
+  output.height = input.height;
+  output.header = input.header;
+  output.is_dense = input.is_dense;
+  shareOutPoints(input.size(), threads, [&](std::size_t begin, std::size_t end) {
+    const Eigen::Matrix<Scalar, 4, 4> m = pose; // a copy, which the points cannot alias
+    std::transform(input.data() + begin, input.data() + end, output.data() + begin,
+                   [&m](PointT point) {
+                     const Eigen::Matrix<Scalar, 4, 1> moved =
+                         m.col(0) * point.x + m.col(1) * point.y + (m.col(2) * point.z + m.col(3));
+                     Eigen::Vector4f::Map(point.data) = moved.template cast<float>();
+                     return point;
+                   });
+  });
 }
 
 inline bool areInRange(const Indices& indices, std::size_t size)

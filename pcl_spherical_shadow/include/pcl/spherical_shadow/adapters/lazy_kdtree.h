@@ -1,5 +1,7 @@
 #pragma once
 
+#include <pcl/spherical_shadow/threads.h>
+
 #include <pcl/search/kdtree.h>
 
 // PCL compiles its trees for its own point types only.
@@ -41,6 +43,14 @@ public:
   SetResult setInputCloud(const typename Cloud::ConstPtr& cloud,
                           const IndicesConstPtr& indices = IndicesConstPtr()) override
   {
+    remember(cloud, indices, 1);
+    return static_cast<SetResult>(true);
+  }
+
+  /** \brief setInputCloud, on several threads. */
+  void remember(const typename Cloud::ConstPtr& cloud, const IndicesConstPtr& indices,
+                unsigned int threads)
+  {
     this->input_ = cloud;
     this->indices_ = indices;
     built_ = false;
@@ -49,11 +59,12 @@ public:
     }
     Positions& positions = *positions_;
     positions.resize(cloud ? cloud->size() : 0);
-    for (std::size_t i = 0; i < positions.size(); ++i) {
-      const PointT& point = (*cloud)[i];
-      positions[i] = {point.x, point.y, point.z};
-    }
-    return static_cast<SetResult>(true);
+    shareOutPoints(positions.size(), threads, [&](std::size_t begin, std::size_t end) {
+      std::transform(cloud->data() + begin, cloud->data() + end, positions.data() + begin,
+                     [](const PointT& point) {
+                       return std::array<float, 3>{point.x, point.y, point.z};
+                     });
+    });
   }
 
   /** \brief Where there is no neighbour it returns 0, but leaves index 0 at an infinite distance:

@@ -1,0 +1,23 @@
+#include "kernels/parallel.h"
+
+#include <pcl/spherical_shadow/threads.h>
+
+#include <thread>
+
+namespace pcl::spherical_shadow {
+
+int threadCount(unsigned int requested)
+{
+  static const unsigned int kCores = std::max(1U, std::thread::hardware_concurrency());
+  return static_cast<int>(requested == 0 ? kCores : std::min(requested, kCores));
+}
+
+void shareOutPoints(std::size_t size, unsigned int threads,
+                    const std::function<void(std::size_t, std::size_t)>& work)
+{
+  const Chunks chunks(size, kPointGrain);
+  parallelFor(chunks.count(), threadCount(threads),
+              [&](std::size_t chunk) { work(chunks.begin(chunk), chunks.end(chunk)); });
+}
+
+} // namespace pcl::spherical_shadow

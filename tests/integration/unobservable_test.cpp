@@ -63,6 +63,26 @@ TEST(Unobservable, AlongATunnel)
   expectBlindWithAnySensor({0}, simulation::tunnel(), poseAt({0.5, 0, 0}));
 }
 
+TEST(Unobservable, AlongAThinnedTunnelAtAnAngle)
+{
+  constexpr double kYaw = 30 * kDegree;
+  for (const double leaf : {0.1, 0.25, 0.5}) {
+    const auto scan = [&](std::uint32_t frame) {
+      const simulation::Scan exact =
+          simulation::castScan(simulation::tunnel(), simulation::hdl64e(),
+                               simulation::levelPlacement(0.5 * frame, 0, kYaw));
+      return thinned(
+          simulation::addNoise(exact, {simulation::Noise::Kind::AlongBeam}, frame).toCloud<Cloud>(),
+          leaf);
+    };
+    Icet icet;
+    alignClouds(icet, scan(0), scan(1));
+    ASSERT_EQ(icet.getUnobservableDirections().size(), 1U)
+        << leaf << ": " << icet.getStatusMessage();
+    EXPECT_NEAR(icet.getUnobservableDirections()[0][1], -std::sin(kYaw), 0.01);
+  }
+}
+
 TEST(Unobservable, AcrossAPlain)
 {
   expectBlindWithAnySensor({0, 1, 5}, simulation::plain(), poseAt({0.5, 0.2, 0}, 3.0));

@@ -261,6 +261,11 @@ const std::vector<CaseGroup>& caseGroups()
          return pairs(kMoving, {15.0, 100.0}, 2);
        },
        0.0},
+      {"3 m and 180 degrees off indoors",
+       [] {
+         return pairs(kIndoors, {3.0, 180.0}, 6);
+       },
+       0.0},
       {"different places", differentPlaces, 0.0}};
   return groups;
 }

@@ -4,16 +4,15 @@
 
 namespace pcl::spherical_shadow {
 
-double Agreement::weakest(const Body& body, const Observability& observability) const
+double Agreement::weakest(const Body& body, const Observability& observability,
+                          double stray_share) const
 {
   const double total = near_.topLeftCorner<3, 3>().trace();
   if (total <= 0.0) {
     return 0.0;
   }
-  // A direction that hardly any surface resists gets the average, not the verdict of a few strays.
-  constexpr double kPriorShare = 3e-3;
   const double average = on_.topLeftCorner<3, 3>().trace() / total;
-  const Matrix6 prior = kPriorShare * total * body.metric();
+  const Matrix6 prior = stray_share * total * body.metric();
   const Matrix6 observable = observability.projector();
   const Eigen::GeneralizedSelfAdjointEigenSolver<Matrix6> shares(
       observable.transpose() * on_ * observable + average * prior,

@@ -32,7 +32,9 @@ public:
   double hits() const { return hits_; }
 
   /// Of the surfaces that resist the least supported observable motion, the share that agrees.
-  double weakest(const Body& body, const Observability& observability = {}) const;
+  /// A motion that less than about `stray_share` of the surfaces resist gets the average instead.
+  double weakest(const Body& body, const Observability& observability = {},
+                 double stray_share = 3e-3) const;
 
   /// How strongly the surfaces that agree would object to this twist.
   double supportAgainst(const Vector6& twist) const { return twist.dot(on_ * twist); }

@@ -37,17 +37,35 @@ struct Outcome {
   Result result;
 };
 
+/// Of the source's points in the final grid, the share on thin surfaces. It is zero in fog or
+/// noise, where voxels look flat only by chance, and above 0.1 even among trees.
+double shareOnThinSurfaces(const Workspace& workspace)
+{
+  constexpr float kThin = 0.05F;
+  double on_thin = 0.0;
+  double all = 0.0;
+  for (const Constraint& row : workspace.constraints) {
+    const VoxelMatch& match = workspace.matches[row.match];
+    all += match.source.count;
+    on_thin +=
+        match.target->variances[0] < kThin * match.target->variances[1] ? match.source.count : 0;
+  }
+  return on_thin / all;
+}
+
 /// Wrong poses reach an agreement of about 0.1 on either grid, and right ones 0.4 to 0.9.
-void judge(const Fit& fit, std::size_t constraints, Outcome& outcome)
+void judge(const Fit& fit, const Workspace& workspace, Outcome& outcome)
 {
   constexpr double kLeastOverlap = 0.1;
+  constexpr double kBlurredBelow = 0.2;
+  constexpr double kLeastOnThin = 0.02;
   constexpr double kLeastAgreement = 0.32;
-  constexpr double kLeastJointAgreement = 0.12;
+  constexpr double kLeastJointAgreement = 0.16;
   const Solution::Ending ending = outcome.solution.ending;
   if (ending == Solution::Ending::TooFewVoxels || fit.overlap < kLeastOverlap) {
     outcome.result.setStatus(Status::NoOverlap,
-                             std::to_string(constraints) + " voxels are shared, and " +
-                                 percent(fit.overlap) +
+                             std::to_string(workspace.constraints.size()) +
+                                 " voxels are shared, and " + percent(fit.overlap) +
                                  " of the source is near a surface of the target");
   } else if (outcome.agreement < kLeastAgreement ||
              outcome.agreement * fit.agreement < kLeastJointAgreement) {
@@ -55,6 +73,8 @@ void judge(const Fit& fit, std::size_t constraints, Outcome& outcome)
                              "in the worst direction only " +
                                  percent(std::min(outcome.agreement, fit.agreement)) +
                                  " of the surfaces agree");
+  } else if (fit.likelihood < kBlurredBelow && shareOnThinSurfaces(workspace) < kLeastOnThin) {
+    outcome.result.setStatus(Status::PoorFit, "the points show no surfaces");
   } else {
     outcome.result.setStatus(ending == Solution::Ending::Settled ? Status::Converged
                                                                  : Status::IterationLimit);
@@ -70,13 +90,19 @@ Outcome finishFrom(const Candidate& start, const Problem& problem, CoarseSearch&
   outcome.agreement = solution.agreement.weakest(problem.body, solution.observability);
   const bool moved_on =
       problem.body.distance(solution.pose, start.pose) > kSamePose / 2 * problem.scale();
-  const Fit fit = moved_on ? coarse.measureFit(solution.pose) : start.fit;
+  Fit fit = moved_on ? coarse.measureFit(solution.pose) : start.fit;
+  if (solution.observability.blind().cols() > 0) {
+    // Only false planes resist a blind direction, and they may disagree. A wrong pose looks blind
+    // too, but there many true surfaces disagree.
+    constexpr double kShareOfFalsePlanes = 0.008;
+    fit.agreement = fit.surfaces.weakest(problem.body, {}, kShareOfFalsePlanes);
+  }
 
   Result& result = outcome.result;
   result.transform = solution.pose.matrix();
   result.likelihood = fit.likelihood;
   result.iterations = std::max(start.iterations, solution.iterations);
-  judge(fit, workspace.constraints.size(), outcome);
+  judge(fit, workspace, outcome);
   sideBySide(
       problem.threads, [&] { result.voxels = describeVoxels(workspace); },
       [&] {

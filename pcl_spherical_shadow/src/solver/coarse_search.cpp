@@ -2,7 +2,6 @@
 
 #include "grid/statistics.h"
 #include "kernels/parallel.h"
-#include "solver/agreement.h"
 
 namespace pcl::spherical_shadow {
 namespace {
@@ -165,6 +164,7 @@ Fit CoarseSearch::fitOfContacts() const
   for (std::size_t chunk = 0; chunk < chunks_.count(); ++chunk) {
     fit.overlap += static_cast<double>(contacts_[chunk].contacts.size()) / probes;
   }
+  fit.surfaces = agreement;
   fit.likelihood = agreement.hits() / probes;
   fit.agreement = agreement.weakest(problem_.body);
   return fit;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "grid/target_model.h"
+#include "solver/agreement.h"
 #include "solver/problem.h"
 
 namespace pcl::spherical_shadow {
@@ -11,6 +12,7 @@ struct Fit {
   double likelihood = 0.0; // of all probes, those on a surface
   double overlap = 0.0;    // of all probes, those near one
   double agreement = 0.0;  // see Agreement::weakest
+  Agreement surfaces;
 };
 
 struct Candidate {

@@ -22,6 +22,7 @@ double falseResponse(const Constraint& constraint, const Vector6& twist)
 bool isObservable(const Vector6& twist, const Constraints& constraints, const Body& body,
                   double needed)
 {
+
   constexpr double kClearResponse = square(4.0);
   const double numerical_noise = square(1e-6 * body.lengthOf(twist));
   double witnesses = 0.0;
@@ -45,18 +46,26 @@ double feltWeight(const Constraint& constraint)
                               constraint.tilts[1].squaredNorm() + square(kFinestTilt));
 }
 
-/// Six independent twists, from the one that the voxels feel least to the one they feel most.
+/// Six independent twists, by the share of the voxels' motion that runs along their normals, least
+/// first. Measuring against that motion keeps a narrow tunnel's roll apart from its blind slide.
 Matrix6 candidateTwists(const Constraints& constraints, const Body& body)
 {
   NormalEquations felt;
+  Eigen::Matrix4d levers = Eigen::Matrix4d::Zero(); // their weighted moments
   for (const Constraint& constraint : constraints) {
-    felt.add(constraint.jacobian, 0.0, feltWeight(constraint));
+    const double weight = feltWeight(constraint);
+    const Eigen::Vector4d lever = constraint.lever.homogeneous();
+    felt.add(constraint.jacobian, 0.0, weight);
+    levers.noalias() += weight * lever * lever.transpose();
   }
-  Vector6 to_twist = Vector6::Ones();
-  to_twist.tail<3>() /= body.radius;
-  const Eigen::SelfAdjointEigenSolver<Matrix6> solver(to_twist.asDiagonal() * felt.information *
-                                                      to_twist.asDiagonal());
-  return to_twist.asDiagonal() * solver.eigenvectors();
+  const double total = levers(3, 3);
+  const Eigen::Matrix3d spread = levers.topLeftCorner<3, 3>();
+  Matrix6 motion = Matrix6::Zero();
+  motion.topRows<3>() = total * pivotShift(levers.topRightCorner<3, 1>() / total).topRows<3>();
+  motion.bottomLeftCorner<3, 3>() = motion.topRightCorner<3, 3>().transpose();
+  motion.bottomRightCorner<3, 3>() = spread.trace() * Eigen::Matrix3d::Identity() - spread;
+  motion += 1e-6 * total * body.metric(); // in case the voxels lie on one line
+  return Eigen::GeneralizedSelfAdjointEigenSolver<Matrix6>(felt.information, motion).eigenvectors();
 }
 
 } // namespace
@@ -70,8 +79,10 @@ Observability::Observability(const Constraints& constraints, const Body& body, d
   Directions blind(6, 0);
   for (Eigen::Index column = 0; column < 6; ++column) {
     if (!isObservable(candidates.col(column), constraints, body, needed)) {
+      Vector6 twist = candidates.col(column);
+      twist -= blind * (blind.transpose() * (body.metric() * twist));
       blind.conservativeResize(6, blind.cols() + 1);
-      blind.rightCols<1>() = candidates.col(column);
+      blind.rightCols<1>() = twist / body.lengthOf(twist);
     }
   }
   if (blind.cols() > 0) {

@@ -66,7 +66,7 @@ NormalEquations reweigh(Constraints& rows, const Step& step, double slack, int t
 }
 
 /// Cubes cut scan lines and creases into slivers, some of which look like true planes.
-double shareOfFalsePlanes(GridType grid) { return grid == GridType::Spherical ? 0.004 : 0.022; }
+double shareOfFalsePlanes(GridType grid) { return grid == GridType::Spherical ? 0.004 : 0.03; }
 
 } // namespace
 

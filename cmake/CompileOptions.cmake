@@ -12,6 +12,8 @@ endif()
 if(PCL_SPHERICAL_SHADOW_SANITIZE)
   add_compile_options(-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
+  # Under this sanitizer Eigen would change its allocator, and so disagree with the packaged PCL.
+  add_compile_definitions(EIGEN_MALLOC_ALREADY_ALIGNED=1)
 endif()
 
 find_program(CCACHE_PROGRAM ccache)

@@ -2,9 +2,10 @@ find_package(hwy 1.0 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Boost REQUIRED)
 
-# Fast in any build type: an unoptimised core cannot keep up with a lidar.
+# Fast in any build type: an unoptimised core cannot keep up with a lidar. A parent
+# project's -ffast-math must not remove the tests for NaN.
 if(NOT PCL_SPHERICAL_SHADOW_SANITIZE)
-  set(core_options -O3 -fno-math-errno $<$<NOT:$<CONFIG:Debug>>:-DNDEBUG>)
+  set(core_options -O3 -fno-fast-math -fno-math-errno $<$<NOT:$<CONFIG:Debug>>:-DNDEBUG>)
 endif()
 
 # A target of its own, so that the tests can reach the kernels, which the core hides.
@@ -16,6 +17,8 @@ add_library(pcl_spherical_shadow_kernels OBJECT
 target_include_directories(pcl_spherical_shadow_kernels PUBLIC include src)
 target_compile_options(pcl_spherical_shadow_kernels PRIVATE ${core_options})
 target_link_libraries(pcl_spherical_shadow_kernels PUBLIC hwy::hwy)
+# Highway includes each file again for each instruction set.
+set_target_properties(pcl_spherical_shadow_kernels PROPERTIES UNITY_BUILD OFF)
 
 add_library(pcl_spherical_shadow_core SHARED
   src/grid/cartesian_grid.cpp
@@ -29,6 +32,7 @@ add_library(pcl_spherical_shadow_core SHARED
   src/grid/spherical_grid.cpp
   src/grid/target_model.cpp
   src/grid/validation.cpp
+  src/grid/wedge_ranges.cpp
   src/kernels/parallel.cpp
   src/solver/agreement.cpp
   src/solver/alignment.cpp
@@ -41,6 +45,7 @@ add_library(pcl_spherical_shadow_core SHARED
   src/solver/robust_step.cpp
   src/solver/status.cpp
   src/solver/surface_constraint.cpp
+  src/solver/verdict.cpp
   src/solver/voxel_constraints.cpp)
 target_include_directories(pcl_spherical_shadow_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

@@ -15,7 +15,8 @@ if [[ ${1:-} == --sanitize ]]; then
   shift
   folder=build-sanitize
   options+=(-DPCL_SPHERICAL_SHADOW_SANITIZE=ON -DPCL_SPHERICAL_SHADOW_SAMPLES=OFF
-    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS=-O1)
+    -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS=-O1
+    -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=12)
 fi
 "$root/cmake/build.sh" $folder all "${options[@]}"
 cd "$root/$folder"

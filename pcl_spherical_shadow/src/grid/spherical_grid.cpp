@@ -5,8 +5,6 @@
 
 #include <pcl/spherical_shadow/shadow_grid.h>
 
-#include <utility>
-
 namespace pcl::spherical_shadow {
 namespace {
 
@@ -17,40 +15,6 @@ std::int32_t binsIn(double span, double width)
 {
   // The slack keeps a width that divides the span, but was rounded to float, from adding a sliver.
   return std::max(1, static_cast<std::int32_t>(std::ceil(span / width * (1.0 - 1e-6))));
-}
-
-/// A counting sort of the ranges by wedge.
-void groupByWedge(const PointView& points, const kernels::GridFrame& frame,
-                  const kernels::WedgeLayout& layout, int threads, WedgeBuffers& buffers)
-{
-  const auto slots = static_cast<std::size_t>(layout.count()) + 1;
-  const Chunks chunks(points.size, std::max(kPointGrain, slots));
-  buffers.wedges.resize(points.size);
-  buffers.ranges.resize(points.size);
-  buffers.ranges_by_wedge.resize(points.size + kernels::kRangeSlack);
-  buffers.cursors.assign(chunks.count() * slots, 0);
-  buffers.wedge_starts.resize(slots);
-  parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
-    const std::size_t begin = chunks.begin(chunk);
-    const std::size_t end = chunks.end(chunk);
-    kernels::locateInWedges(points.slice(begin, end), frame, layout, buffers.wedges.data() + begin,
-                            buffers.ranges.data() + begin);
-    std::uint32_t* counts = &buffers.cursors[chunk * slots];
-    forEachInStreams(begin, end, [&](std::size_t i) { ++counts[buffers.wedges[i]]; });
-  });
-  std::uint32_t total = 0;
-  for (std::size_t wedge = 0; wedge < slots; ++wedge) {
-    buffers.wedge_starts[wedge] = total;
-    for (std::size_t chunk = 0; chunk < chunks.count(); ++chunk) {
-      total += std::exchange(buffers.cursors[chunk * slots + wedge], total);
-    }
-  }
-  parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
-    std::uint32_t* cursors = &buffers.cursors[chunk * slots];
-    forEachInStreams(chunks.begin(chunk), chunks.end(chunk), [&](std::size_t i) {
-      buffers.ranges_by_wedge[cursors[buffers.wedges[i]]++] = buffers.ranges[i];
-    });
-  });
 }
 
 kernels::Run nearestSurface(float* ranges, std::size_t count, const WedgeRules& rules)
@@ -99,7 +63,7 @@ void SphericalGrid::build(const PointView& points, const SensorFrame& sensor,
              static_cast<float>(1.0 / options_.elevation_resolution),
              binsIn(2 * kPi, options_.azimuth_resolution),
              binsIn(kPi, options_.elevation_resolution)};
-  groupByWedge(points, frameFor(Eigen::Isometry3d::Identity()), layout_, threads, buffers);
+  buffers.grouped.group(points, frameFor(Eigen::Isometry3d::Identity()), layout_, threads);
   truncateWedges(rules, threads, buffers);
 
   const std::size_t voxels = truncations_.size();
@@ -109,8 +73,8 @@ void SphericalGrid::build(const PointView& points, const SensorFrame& sensor,
     const std::size_t begin = chunks.begin(chunk);
     kernels::OffsetSums* sums = buffers.sums.data() + chunk * (voxels + 1);
     std::fill_n(sums, voxels + 1, kernels::OffsetSums{});
-    kernels::sumOffsets(points.slice(begin, chunks.end(chunk)), buffers.wedges.data() + begin,
-                        buffers.ranges.data() + begin, voxel_of_wedge_.data(),
+    kernels::sumOffsets(points.slice(begin, chunks.end(chunk)), buffers.grouped.wedgesFrom(begin),
+                        buffers.grouped.rangesFrom(begin), voxel_of_wedge_.data(),
                         buffers.windows.data(), sums);
   });
   patches_.resize(voxels);
@@ -122,10 +86,10 @@ void SphericalGrid::build(const PointView& points, const SensorFrame& sensor,
 
 void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers)
 {
-  const std::vector<std::uint32_t>& starts = buffers.wedge_starts;
+  const auto wedges = static_cast<std::size_t>(layout_.count());
   truncations_.clear();
-  for (std::size_t wedge = 0; wedge + 1 < starts.size(); ++wedge) {
-    if (starts[wedge + 1] - starts[wedge] > static_cast<std::uint32_t>(options_.min_cluster_size)) {
+  for (std::size_t wedge = 0; wedge < wedges; ++wedge) {
+    if (buffers.grouped.countIn(wedge) > static_cast<std::size_t>(options_.min_cluster_size)) {
       truncations_.push_back({static_cast<std::int32_t>(wedge)});
     }
   }
@@ -134,8 +98,8 @@ void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBu
   parallelFor(truncations_.size(), threads, [&](std::size_t index) {
     Truncation& voxel = truncations_[index];
     const auto wedge = static_cast<std::size_t>(voxel.wedge);
-    const kernels::Run run = nearestSurface(&buffers.ranges_by_wedge[starts[wedge]],
-                                            starts[wedge + 1] - starts[wedge], rules);
+    const kernels::Run run =
+        nearestSurface(buffers.grouped.rangesIn(wedge), buffers.grouped.countIn(wedge), rules);
     if (run.size == 0) {
       voxel.wedge = kNone;
       return;
@@ -162,7 +126,7 @@ void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBu
   truncations_.resize(kept);
   buffers.windows.resize(kept);
   buffers.windows.emplace_back();
-  voxel_of_wedge_.assign(starts.size(), static_cast<std::int32_t>(kept));
+  voxel_of_wedge_.assign(wedges + 1, static_cast<std::int32_t>(kept));
   for (std::size_t voxel = 0; voxel < kept; ++voxel) {
     voxel_of_wedge_[static_cast<std::size_t>(truncations_[voxel].wedge)] =
         static_cast<std::int32_t>(voxel);

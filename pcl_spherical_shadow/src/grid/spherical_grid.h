@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/patch.h"
+#include "grid/wedge_ranges.h"
 
 #include <pcl/spherical_shadow/options.h>
 #include <pcl/spherical_shadow/voxel.h>
@@ -19,11 +20,7 @@ struct WedgeRules {
 
 /// Scratch memory, kept between calls.
 struct WedgeBuffers {
-  std::vector<std::int32_t> wedges;
-  std::vector<float> ranges;
-  std::vector<float> ranges_by_wedge;
-  std::vector<std::uint32_t> cursors; // one row of wedges for each chunk of points
-  std::vector<std::uint32_t> wedge_starts;
+  WedgeRanges grouped;
   std::vector<kernels::SumWindow> windows;
   std::vector<kernels::OffsetSums> sums; // one row of voxels for each chunk of points
 };

@@ -8,8 +8,8 @@ namespace pcl::spherical_shadow {
 
 int threadCount(unsigned int requested)
 {
-  static const unsigned int kCores = std::max(1U, std::thread::hardware_concurrency());
-  return static_cast<int>(requested == 0 ? kCores : std::min(requested, kCores));
+  static const unsigned int cores = std::max(1U, std::thread::hardware_concurrency());
+  return static_cast<int>(requested == 0 ? cores : std::min(requested, cores));
 }
 
 void shareOutPoints(std::size_t size, unsigned int threads,

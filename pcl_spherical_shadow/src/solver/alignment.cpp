@@ -2,13 +2,12 @@
 
 #include "solver/coarse_search.h"
 #include "solver/covariance.h"
+#include "solver/verdict.h"
 
 namespace pcl::spherical_shadow {
 namespace {
 
 constexpr double kSamePose = 0.1; // in scales
-
-std::string percent(double share) { return std::to_string(std::lround(100 * share)) + "%"; }
 
 std::vector<MatchedVoxel> describeVoxels(const Workspace& workspace)
 {
@@ -33,53 +32,8 @@ std::vector<MatchedVoxel> describeVoxels(const Workspace& workspace)
 /// A refined pose, with the evidence for it.
 struct Outcome {
   Solution solution;
-  double agreement = 0.0; // of the final grid's voxels
   Result result;
 };
-
-/// Of the source's points in the final grid, the share on thin surfaces. It is zero in fog or
-/// noise, where voxels look flat only by chance, and above 0.1 even among trees.
-double shareOnThinSurfaces(const Workspace& workspace)
-{
-  constexpr float kThin = 0.05F;
-  double on_thin = 0.0;
-  double all = 0.0;
-  for (const Constraint& row : workspace.constraints) {
-    const VoxelMatch& match = workspace.matches[row.match];
-    all += match.source.count;
-    on_thin +=
-        match.target->variances[0] < kThin * match.target->variances[1] ? match.source.count : 0;
-  }
-  return on_thin / all;
-}
-
-/// Wrong poses reach an agreement of about 0.1 on either grid, and right ones 0.4 to 0.9.
-void judge(const Fit& fit, const Workspace& workspace, Outcome& outcome)
-{
-  constexpr double kLeastOverlap = 0.1;
-  constexpr double kBlurredBelow = 0.2;
-  constexpr double kLeastOnThin = 0.02;
-  constexpr double kLeastAgreement = 0.32;
-  constexpr double kLeastJointAgreement = 0.16;
-  const Solution::Ending ending = outcome.solution.ending;
-  if (ending == Solution::Ending::TooFewVoxels || fit.overlap < kLeastOverlap) {
-    outcome.result.setStatus(Status::NoOverlap,
-                             std::to_string(workspace.constraints.size()) +
-                                 " voxels are shared, and " + percent(fit.overlap) +
-                                 " of the source is near a surface of the target");
-  } else if (outcome.agreement < kLeastAgreement ||
-             outcome.agreement * fit.agreement < kLeastJointAgreement) {
-    outcome.result.setStatus(Status::PoorFit,
-                             "in the worst direction only " +
-                                 percent(std::min(outcome.agreement, fit.agreement)) +
-                                 " of the surfaces agree");
-  } else if (fit.likelihood < kBlurredBelow && shareOnThinSurfaces(workspace) < kLeastOnThin) {
-    outcome.result.setStatus(Status::PoorFit, "the points show no surfaces");
-  } else {
-    outcome.result.setStatus(ending == Solution::Ending::Settled ? Status::Converged
-                                                                 : Status::IterationLimit);
-  }
-}
 
 Outcome finishFrom(const Candidate& start, const Problem& problem, CoarseSearch& coarse,
                    Workspace& workspace)
@@ -87,22 +41,15 @@ Outcome finishFrom(const Candidate& start, const Problem& problem, CoarseSearch&
   Outcome outcome;
   outcome.solution = refine(problem, start.pose, workspace);
   const Solution& solution = outcome.solution;
-  outcome.agreement = solution.agreement.weakest(problem.body, solution.observability);
   const bool moved_on =
       problem.body.distance(solution.pose, start.pose) > kSamePose / 2 * problem.scale();
-  Fit fit = moved_on ? coarse.measureFit(solution.pose) : start.fit;
-  if (solution.observability.blind().cols() > 0) {
-    // Only false planes resist a blind direction, and they may disagree. A wrong pose looks blind
-    // too, but there many true surfaces disagree.
-    constexpr double kShareOfFalsePlanes = 0.008;
-    fit.agreement = fit.surfaces.weakest(problem.body, {}, kShareOfFalsePlanes);
-  }
+  const Fit fit = moved_on ? coarse.measureFit(solution.pose) : start.fit;
 
   Result& result = outcome.result;
   result.transform = solution.pose.matrix();
   result.likelihood = fit.likelihood;
   result.iterations = std::max(start.iterations, solution.iterations);
-  judge(fit, workspace, outcome);
+  judge(problem, fit, solution, workspace, result);
   sideBySide(
       problem.threads, [&] { result.voxels = describeVoxels(workspace); },
       [&] {
@@ -123,7 +70,7 @@ Outcome searchAndFinish(const Problem& problem, CoarseSearch& coarse, Workspace&
     return finishFrom(coarse.searchWidely(nearby), problem, coarse, workspace);
   }
   Outcome outcome = finishFrom(nearby, problem, coarse, workspace);
-  if (outcome.result.converged() && outcome.agreement > kConvincing &&
+  if (outcome.result.converged() && outcome.solution.weakest_agreement > kConvincing &&
       outcome.result.unobservable_directions.empty()) {
     return outcome;
   }

@@ -89,6 +89,7 @@ Solution refine(const Problem& problem, const Pose& start, Workspace& workspace)
   }
   solution.observability = step.observability;
   solution.agreement = measureAgreement(workspace, problem.scale(), problem.threads);
+  solution.weakest_agreement = solution.agreement.weakest(problem.body, solution.observability);
   return solution;
 }
 

@@ -12,6 +12,7 @@ struct Solution {
   Pose pose = Pose::Identity();
   Observability observability;
   Agreement agreement;
+  double weakest_agreement = 0.0; // among the observable directions
   Ending ending = Ending::StillMoving;
   int iterations = 0;
 };

@@ -32,7 +32,7 @@ Wording wordingOf(Status status)
   case Status::NoOverlap:
     return {"no_overlap", "the clouds hardly overlap near the guess"};
   case Status::PoorFit:
-    return {"poor_fit", "no pose near the guess fits: it is too far off, or the scenes differ"};
+    return {"poor_fit", "no pose fits, so the guess is too far off or the scenes differ"};
   case Status::IterationLimit:
     return {"iteration_limit", "the pose was still moving at the iteration limit"};
   }

@@ -134,8 +134,8 @@ private:
 
   double coordinate(std::string_view text, std::size_t line)
   {
-    if (text.empty() || text == "NA" || text == "N/A" || text == "#N/A" ||
-        lowercase(text) == "null") {
+    const std::string word = lowercase(text);
+    if (word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null") {
       return kMissing;
     }
     const std::optional<double> value = parseCell(text);

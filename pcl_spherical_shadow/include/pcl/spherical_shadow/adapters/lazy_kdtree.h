@@ -20,6 +20,10 @@
 #ifndef PCL_NO_PRECOMPILE // spares users of the common types the compilation of FLANN
 extern template class pcl::KdTreeFLANN<pcl::PointXYZ>;
 extern template class pcl::KdTreeFLANN<pcl::PointXYZI>;
+extern template class pcl::KdTreeFLANN<pcl::PointXYZRGB>;
+extern template class pcl::KdTreeFLANN<pcl::PointXYZRGBA>;
+extern template class pcl::KdTreeFLANN<pcl::PointNormal>;
+extern template class pcl::KdTreeFLANN<pcl::PointXYZINormal>;
 #endif
 
 namespace pcl::spherical_shadow {

@@ -35,7 +35,9 @@ TEST_F(RealScans, ParkedErrorsStayWithinTwiceThePrediction)
             icet.getCovariance());
       }
     }
-    EXPECT_LT(errors.ratios().maxCoeff(), 2.0) << name << ": " << errors.ratios().transpose();
+    std::cout << name << ": " << 100 * errors.actual().head<3>().norm() << " cm, ratios "
+              << errors.ratios().transpose() << '\n';
+    EXPECT_LT(errors.ratios().maxCoeff(), 2.0) << name;
   }
 }
 

@@ -19,6 +19,7 @@ if(is_top_level)
 endif()
 
 include(GNUInstallDirs)
+include(cmake/Highway.cmake) # before our own warning options
 include(cmake/CompileOptions.cmake)
 include(cmake/PclModules.cmake)
 

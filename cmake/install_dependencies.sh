@@ -3,13 +3,13 @@
 # those of each group named. Usage: install_dependencies.sh [tests] [benchmarks] [lint] [fuzz] [arm]
 set -euo pipefail
 
-packages=(g++ make cmake ninja-build ccache libpcl-dev libeigen3-dev libhwy-dev
+packages=(g++ git make cmake ninja-build ccache libpcl-dev libeigen3-dev libhwy-dev
   libboost-program-options-dev libfmt-dev nlohmann-json3-dev)
 for group in "$@"; do
   case $group in
   tests) packages+=(libgtest-dev librapidcheck-dev xvfb xauth libgl1-mesa-dri dpkg-dev file) ;;
   benchmarks) packages+=(libbenchmark-dev) ;;
-  lint) packages+=(clang-format clang-tidy libomp-dev git) ;;
+  lint) packages+=(clang-format clang-tidy libomp-dev) ;;
   fuzz) packages+=(clang libclang-rt-dev) ;;
   arm) packages+=(g++-aarch64-linux-gnu qemu-user googletest) ;;
   *)
@@ -39,4 +39,7 @@ if ((EUID != 0)); then
   apt=(sudo "${apt[@]}")
 fi
 "${apt[@]}" update || echo "Some package lists are out of date; trying those at hand" >&2
+if [[ -z $(apt-cache madison libhwy-dev) ]]; then # CMake then fetches its source
+  read -ra missing <<<"${missing[*]/libhwy-dev/}"
+fi
 "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >/dev/null

@@ -1,4 +1,3 @@
-find_package(hwy 1.0 REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Boost REQUIRED)
 
@@ -17,6 +16,8 @@ add_library(pcl_spherical_shadow_kernels OBJECT
 target_include_directories(pcl_spherical_shadow_kernels PUBLIC include src)
 target_compile_options(pcl_spherical_shadow_kernels PRIVATE ${core_options})
 target_link_libraries(pcl_spherical_shadow_kernels PUBLIC hwy::hwy)
+# It would add nothing here, and under -march=native on a new processor Highway 1.0 fails with it.
+target_compile_definitions(pcl_spherical_shadow_kernels PUBLIC HWY_DISABLED_TARGETS=HWY_AVX3_DL)
 # Highway includes each file again for each instruction set.
 set_target_properties(pcl_spherical_shadow_kernels PROPERTIES UNITY_BUILD OFF)
 

@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(hwy 1.0 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)

@@ -1,0 +1,17 @@
+# Provides hwy::hwy. Older systems, such as Ubuntu 22.04, have no package of version 1.0.
+find_package(hwy 1.0 QUIET)
+if(NOT TARGET hwy::hwy)
+  message(NOTICE "Highway 1.0 is not installed, so its source is fetched")
+  include(FetchContent)
+  FetchContent_Declare(highway GIT_REPOSITORY https://github.com/google/highway.git GIT_TAG 1.0.3
+                       GIT_SHALLOW ON)
+  foreach(part CONTRIB EXAMPLES INSTALL TESTS)
+    set(HWY_ENABLE_${part} OFF CACHE BOOL "Unused by pcl_spherical_shadow")
+  endforeach()
+  set(HWY_FORCE_STATIC_LIBS ON CACHE BOOL "Highway is linked into the core")
+  FetchContent_MakeAvailable(highway)
+  set_target_properties(hwy_test hwy_list_targets PROPERTIES EXCLUDE_FROM_ALL ON)
+  if(NOT TARGET hwy::hwy)
+    add_library(hwy::hwy ALIAS hwy)
+  endif()
+endif()

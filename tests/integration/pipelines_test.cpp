@@ -5,6 +5,10 @@
 #include <pcl/registration/incremental_registration.h>
 #include <pcl/registration/meta_registration.h>
 
+// PCL 1.13's ELCH::compute never frees its four arrays of weights.
+// NOLINTNEXTLINE(readability-identifier-naming): the sanitizer's name
+extern "C" const char* __lsan_default_suppressions() { return "leak:pcl::registration::ELCH\n"; }
+
 namespace pcl::spherical_shadow::testing {
 namespace {
 

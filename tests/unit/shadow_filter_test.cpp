@@ -50,6 +50,7 @@ protected:
   SphericalShadowFilter<PointXYZI> filter{true};
 };
 
+// The first four are the paper's cases d, c, b and a.
 TEST_F(ShadowFilter, OneSurfaceIsKeptWithFullPadding)
 {
   addRun(10, 101);
@@ -80,10 +81,11 @@ TEST_F(ShadowFilter, ASmallObjectInFrontIsPassedOver)
   expectOneVoxel(9.8, 10.55);
 }
 
-TEST_F(ShadowFilter, AWedgeOfSmallObjectsHasNoVoxel)
+TEST_F(ShadowFilter, ScanLinesFarApartOnTheGroundGiveNoVoxel)
 {
-  addRun(5, 50);
-  addRun(10, 50);
+  for (const double range : {12.0, 12.3, 12.7, 13.2}) {
+    addRun(range, 50);
+  }
   EXPECT_TRUE(kept().empty());
   EXPECT_TRUE(filter.getVoxels().empty());
   EXPECT_TRUE(filter.getError().empty());

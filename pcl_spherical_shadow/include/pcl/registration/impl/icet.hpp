@@ -198,6 +198,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
                                                                PointCloudSource& output,
                                                                const Matrix4& guess)
 {
+  this->converged_ = false; // stands if memory runs out
   if (state_.target_is_stale) {
     prepareTarget();
   }

@@ -59,6 +59,14 @@ TEST_F(Street, AnyUsualResolutionServes)
   }
 }
 
+TEST_F(Street, AResolutionBelowThePointSpacingIsRaised)
+{
+  icet.setResolution(0.2F);
+  alignClouds(icet, thinned(target, 0.5), thinned(source, 0.5));
+  EXPECT_TRUE(isRight(icet, 0.01));
+  EXPECT_GT(icet.getGridChoice().scale, 0.5);
+}
+
 TEST_F(Street, ResolutionScalesToOtherUnits)
 {
   for (const Cloud::Ptr& cloud : {target, source}) {

@@ -9,12 +9,12 @@ namespace pcl::spherical_shadow {
 namespace {
 
 constexpr std::size_t kLevels = 4;
+constexpr double kLidarScale = 1.0;
 
 /// NDT users raise the resolution to converge from further away, or to suit a sparse map. That must
 /// not blunt the result on a dense cloud, so the scale starts no higher than a lidar's.
 double smallestScale(double resolution, const Sample& sample)
 {
-  constexpr double kLidarScale = 1.0;
   constexpr double kLargestReduction = 16.0;
   const double scale = std::clamp(kLidarScale, resolution / kLargestReduction, resolution);
   return std::max(std::min(scale, sample.radius / 2), 1e-9);
@@ -33,7 +33,7 @@ void TargetModel::build(const TargetInput& target, const Sample& sample, int thr
       target.grid || options.type == GridType::Spherical || (automatic && method_ == Method::Paper);
   if (told_spherical ||
       (automatic && isDense(sample) && mayBeOneScan(target.sensor.origin, sample))) {
-    buildSearchCubes(sample.view(), sample, options, threads, buffers.cells);
+    buildSearchCubes(sample.view(), sample, options.resolution, threads, buffers.cells);
     buildWedges(target, sample, threads, buffers.wedges);
     if (told_spherical || (couldBeSeenFrom(target.sensor.origin, search_cubes_) &&
                            wedgesServe(wedges_, unitPatches(), sample))) {
@@ -45,16 +45,25 @@ void TargetModel::build(const TargetInput& target, const Sample& sample, int thr
     }
   }
   choice_.type = GridType::Cartesian;
-  buildSearchCubes(target.points, sample, options, threads, buffers.cells);
+  buildSearchCubes(target.points, sample, options.resolution, threads, buffers.cells);
+  // A resolution below the point spacing would leave its cubes empty. Growing past a lidar's scale
+  // is the user's choice, though: it gives errors of decimetres where there was a clear failure.
+  constexpr double kFewestInUnitCell = 3.0;
+  for (double resolution = options.resolution;
+       resolution < kLidarScale && choice_.scale < sample.radius / 2 &&
+       search_cubes_.levels()[unit_level_].typical_count < kFewestInUnitCell;) {
+    resolution = std::min(2 * resolution, kLidarScale);
+    buildSearchCubes(target.points, sample, resolution, threads, buffers.cells);
+  }
   buildCubes(target, sample, threads, buffers.cells);
 }
 
-void TargetModel::buildSearchCubes(const PointView& points, const Sample& sample,
-                                   const GridOptions& options, int threads, CellBuffers& buffers)
+void TargetModel::buildSearchCubes(const PointView& points, const Sample& sample, double resolution,
+                                   int threads, CellBuffers& buffers)
 {
   constexpr double kPointsInUnitCell = 12.0;
-  const double smallest = smallestScale(options.resolution, sample);
-  const double room_to_grow = std::max(1.0, std::min(options.resolution, sample.radius) / smallest);
+  const double smallest = smallestScale(resolution, sample);
+  const double room_to_grow = std::max(1.0, std::min(resolution, sample.radius) / smallest);
   const auto doublings = static_cast<std::size_t>(std::log2(room_to_grow));
   search_cubes_.build(points, {sample.centre, obliqueRotation(), smallest, doublings + kLevels},
                       GridOptions().min_points_per_voxel, threads, buffers);

@@ -40,7 +40,7 @@ public:
   bool contains(const Patch& voxel, const Eigen::Vector3d& point) const;
 
 private:
-  void buildSearchCubes(const PointView& points, const Sample& sample, const GridOptions& options,
+  void buildSearchCubes(const PointView& points, const Sample& sample, double resolution,
                         int threads, CellBuffers& buffers);
   void buildWedges(const TargetInput& target, const Sample& sample, int threads,
                    WedgeBuffers& buffers);

@@ -6,14 +6,14 @@
 #include <iostream>
 
 struct EIGEN_ALIGN16 DriverPoint {
-  double time;
   PCL_ADD_POINT4D
+  double time;
   std::uint16_t ring;
 };
 
 // clang-format off
 POINT_CLOUD_REGISTER_POINT_STRUCT(DriverPoint, // NOLINT: PCL's macro
-  (double, time, time)(float, x, x)(float, y, y)(float, z, z)(std::uint16_t, ring, ring))
+  (float, x, x)(float, y, y)(float, z, z)(double, time, time)(std::uint16_t, ring, ring))
 // clang-format on
 
 int main()
@@ -46,5 +46,6 @@ int main()
             << " m\n";
   const bool filtered = !kept.empty() && kept.size() < target->size();
   const bool matched = icet.hasConverged() && std::abs(advance - 0.5) < 0.005 && deviation < 0.005;
-  return filtered && matched && aligned.back().ring == 63 && icet.getFitnessScore() < 1.0 ? 0 : 1;
+  const double fitness = icet.getFitnessScore(1.0);
+  return filtered && matched && aligned.back().ring == 63 && fitness > 0.0 && fitness < 0.1 ? 0 : 1;
 }

@@ -4,6 +4,19 @@
 
 #include <numeric>
 
+/// Without a fourth float after z, so it cannot be read in place.
+struct TightPoint {
+  float time;
+  float x;
+  float y;
+  float z;
+};
+
+// clang-format off
+POINT_CLOUD_REGISTER_POINT_STRUCT(TightPoint, // NOLINT: PCL's macro
+  (float, time, time)(float, x, x)(float, y, y)(float, z, z))
+// clang-format on
+
 namespace pcl::spherical_shadow::testing {
 namespace {
 
@@ -200,6 +213,21 @@ TEST_F(ShadowFilter, KeepOrganizedMarksWhatItRemoves)
   organised.filter(output);
   EXPECT_EQ(output.at(5, 1).z, -1.0F);
   EXPECT_TRUE(output.is_dense);
+}
+
+TEST_F(ShadowFilter, APointTypeNeedNotFollowPclsLayout)
+{
+  addRun(20, 60);
+  addRun(10, 60);
+  const auto tight = std::make_shared<PointCloud<TightPoint>>();
+  for (const PointXYZI& point : *cloud) {
+    tight->push_back({-1.0F, point.x, point.y, point.z});
+  }
+  SphericalShadowFilter<TightPoint> tight_filter;
+  tight_filter.setInputCloud(tight);
+  Indices indices;
+  tight_filter.filter(indices);
+  EXPECT_EQ(indices, span(60, 120));
 }
 
 TEST_F(ShadowFilter, ItsGridAppliesToASecondScan)

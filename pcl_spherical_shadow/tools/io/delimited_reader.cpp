@@ -134,12 +134,12 @@ private:
 
   double coordinate(std::string_view text, std::size_t line)
   {
-    const std::string word = lowercase(text);
-    if (word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null") {
-      return kMissing;
-    }
     const std::optional<double> value = parseCell(text);
     if (!value) {
+      const std::string word = lowercase(text);
+      if (word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null") {
+        return kMissing;
+      }
       throw InputError(fmt::format(
           "line {}: {} is not a number; write coordinates without units or thousands separators",
           line, quote(text)));

@@ -45,9 +45,11 @@ Eigen::Vector3d medianPosition(const PointTable& table)
 Eigen::Vector3d chooseOffset(const PointTable& table)
 {
   const Field* x = findField(table, "x");
+  if (x != nullptr && x->kind == 'F' && x->size == sizeof(float)) {
+    return Eigen::Vector3d::Zero();
+  }
   const Eigen::Vector3d centre = medianPosition(table);
-  const bool is_float = x != nullptr && x->kind == 'F' && x->size == sizeof(float);
-  if (is_float || centre.norm() < kFarForFloat) {
+  if (centre.norm() < kFarForFloat) {
     return Eigen::Vector3d::Zero();
   }
   return centre.array().round();

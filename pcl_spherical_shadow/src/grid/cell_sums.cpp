@@ -57,7 +57,7 @@ PointView CellSums::gatherTile(const PointView& points, std::size_t tile)
   for (std::size_t i = 0; i < tile_.size(); ++i) {
     std::memcpy(tile_[i].data(), points[points_by_tile_[begin + i]], sizeof(tile_[i]));
   }
-  return {tile_.empty() ? nullptr : tile_.front().data(), tile_.size()};
+  return viewOf(tile_);
 }
 
 void CellSums::sum(const PointView& points, const kernels::GridFrame& frame,

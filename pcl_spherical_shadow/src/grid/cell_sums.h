@@ -35,7 +35,7 @@ private:
   std::vector<SummedCell> cells_;
   std::vector<std::uint32_t> tile_ends_;
   std::vector<std::uint32_t> points_by_tile_;
-  std::vector<std::array<float, 4>> tile_;
+  PackedPoints tile_;
 };
 
 } // namespace pcl::spherical_shadow

@@ -13,17 +13,14 @@ namespace pcl::spherical_shadow {
 
 /// Some of a cloud's returns, and where the cloud lies.
 struct Sample {
-  std::vector<std::array<float, 4>> points;
+  PackedPoints points;
   double stands_for = 1.0;                          // returns in the cloud for each point here
   Eigen::Vector3d centre = Eigen::Vector3d::Zero(); // the median on each axis
   double radius = 0.0;                              // the median distance from the centre
 
   double returns() const { return stands_for * static_cast<double>(points.size()); }
 
-  PointView view() const
-  {
-    return {points.empty() ? nullptr : points.front().data(), points.size()};
-  }
+  PointView view() const { return viewOf(points); }
 };
 
 /// Takes about `wanted` returns, evenly through the cloud's order.

@@ -33,13 +33,4 @@ double Body::distance(const Pose& a, const Pose& b) const
   return lengthOf(difference(a, b, *this));
 }
 
-Matrix6 pivotShift(const Eigen::Vector3d& offset)
-{
-  Matrix6 shift = Matrix6::Identity();
-  for (int axis = 0; axis < 3; ++axis) {
-    shift.block<3, 1>(0, 3 + axis) = Eigen::Vector3d::Unit(axis).cross(offset);
-  }
-  return shift;
-}
-
 } // namespace pcl::spherical_shadow

@@ -3,7 +3,7 @@
 // origin.
 #pragma once
 
-#include <Eigen/Geometry>
+#include <pcl/spherical_shadow/geometry.h>
 
 namespace pcl::spherical_shadow {
 
@@ -41,9 +41,6 @@ Pose applyTwist(const Vector6& twist, const Pose& pose, const Body& body);
 
 /// The pivot's displacement and the rotation vector that lead from one pose to another.
 Vector6 difference(const Pose& to, const Pose& from, const Body& body);
-
-/// Rewrites a twist about one point as the same motion about a point `offset` from it.
-Matrix6 pivotShift(const Eigen::Vector3d& offset);
 
 /// How a point at `lever` from the pivot moves along `direction`, for each part of a twist.
 inline Vector6 jacobianAlong(const Eigen::Vector3d& direction, const Eigen::Vector3d& lever)

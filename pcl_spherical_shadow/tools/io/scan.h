@@ -13,13 +13,10 @@ struct Scan {
   PointTable table;
   /// Subtracted from `points` and `sensor`. Zero, unless float would round the coordinates.
   Eigen::Vector3d offset = Eigen::Vector3d::Zero();
-  std::vector<std::array<float, 4>> points = {}; // one for each of the table's
+  PackedPoints points = {}; // one for each of the table's
   SensorFrame sensor = {};
 
-  PointView view() const
-  {
-    return {points.empty() ? nullptr : points.front().data(), points.size()};
-  }
+  PointView view() const { return viewOf(points); }
   bool isOffset() const { return !offset.isZero(); }
 };
 

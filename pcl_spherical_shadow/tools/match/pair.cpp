@@ -13,22 +13,12 @@ PlainMatrix4 betweenShifts(const Eigen::Vector3d& after, PlainMatrix4 transform,
   return transform;
 }
 
-/// Takes an error at one point of the source to the error at another, `lever` from it.
-PlainMatrix6 errorShift(const Eigen::Vector3d& lever)
-{
-  PlainMatrix6 shift = PlainMatrix6::Identity();
-  for (int axis = 0; axis < 3; ++axis) {
-    shift.block<3, 1>(0, 3 + axis) = Eigen::Vector3d::Unit(axis).cross(lever);
-  }
-  return shift;
-}
-
 void removeOffsets(Result& result, const Scan& target, const Scan& source)
 {
   result.transform = betweenShifts(target.offset, result.transform, -source.offset);
   const Eigen::Vector3d lever = -result.transform.topLeftCorner<3, 3>() * source.offset;
-  const PlainMatrix6 shift = errorShift(lever);
-  const PlainMatrix6 back = errorShift(-lever);
+  const PlainMatrix6 shift = pivotShift(lever);
+  const PlainMatrix6 back = pivotShift(-lever);
   result.covariance = shift * result.covariance * shift.transpose();
   result.information = back.transpose() * result.information * back;
   for (PlainVector6& direction : result.unobservable_directions) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <Eigen/Geometry>
 
 namespace pcl::spherical_shadow {
 
@@ -11,6 +11,17 @@ using PlainMatrix6 = Eigen::Matrix<double, 6, 6, Eigen::DontAlign>;
 
 inline constexpr double kPi = 3.14159265358979323846;
 inline constexpr double kDegree = kPi / 180.0;
+
+/** \brief Rewrites a small motion or a pose error at one point as the same at a point `offset`
+ * from it. */
+inline PlainMatrix6 pivotShift(const Eigen::Vector3d& offset)
+{
+  PlainMatrix6 shift = PlainMatrix6::Identity();
+  for (int axis = 0; axis < 3; ++axis) {
+    shift.block<3, 1>(0, 3 + axis) = Eigen::Vector3d::Unit(axis).cross(offset);
+  }
+  return shift;
+}
 
 /** \brief Where the sensor is in a cloud's frame. */
 struct SensorFrame {

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <vector>
 
 namespace pcl::spherical_shadow {
 
@@ -19,6 +21,13 @@ struct PointView {
     return {(*this)[begin], end - begin, stride};
   }
 };
+
+using PackedPoints = std::vector<std::array<float, 4>>;
+
+inline PointView viewOf(const PackedPoints& points)
+{
+  return {points.empty() ? nullptr : points.front().data(), points.size()};
+}
 
 /** \brief False for NaN, infinity and (0,0,0), which drivers write when a beam meets nothing. */
 inline bool isReturn(const float* xyz)

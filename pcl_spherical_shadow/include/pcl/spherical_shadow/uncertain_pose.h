@@ -31,10 +31,7 @@ inline UncertainPose compose(const UncertainPose& first, const UncertainPose& se
 {
   const Eigen::Matrix3d rotation = first.transform.topLeftCorner<3, 3>();
   const Eigen::Vector3d step = rotation * second.transform.topRightCorner<3, 1>();
-  PlainMatrix6 swing = PlainMatrix6::Identity();
-  for (int axis = 0; axis < 3; ++axis) {
-    swing.block<3, 1>(0, 3 + axis) = Eigen::Vector3d::Unit(axis).cross(step);
-  }
+  const PlainMatrix6 swing = pivotShift(step);
   PlainMatrix6 turn = PlainMatrix6::Zero();
   turn.topLeftCorner<3, 3>() = rotation;
   turn.bottomRightCorner<3, 3>() = rotation;

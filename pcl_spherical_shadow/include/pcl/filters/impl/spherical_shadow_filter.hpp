@@ -2,6 +2,8 @@
 
 #include <pcl/filters/spherical_shadow_filter.h>
 
+#include <pcl/common/point_tests.h>
+
 // PCL compiles these for its own point types only.
 #include <pcl/filters/impl/filter_indices.hpp>
 #include <pcl/impl/pcl_base.hpp>
@@ -96,9 +98,8 @@ void SphericalShadowFilter<PointT>::applyFilter(PointCloud& output)
       point.x = point.y = point.z = this->user_filter_value_;
     }
   }
-  output.is_dense = std::all_of(output.begin(), output.end(), [](const PointT& point) {
-    return std::isfinite(point.x) && std::isfinite(point.y) && std::isfinite(point.z);
-  });
+  output.is_dense = std::all_of(output.begin(), output.end(),
+                                [](const PointT& point) { return isXYZFinite(point); });
 }
 
 } // namespace pcl

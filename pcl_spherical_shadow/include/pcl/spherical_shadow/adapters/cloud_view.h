@@ -9,13 +9,9 @@
 #include <pcl/point_types.h>
 
 #include <algorithm>
-#include <array>
 #include <type_traits>
-#include <vector>
 
 namespace pcl::spherical_shadow {
-
-using PackedPoints = std::vector<std::array<float, 4>>;
 
 /** \brief Whether a PointView can read this type where it lies, as with PCL_ADD_POINT4D. */
 template <typename PointT>
@@ -43,7 +39,7 @@ PointView viewOf(const PointCloud<PointT>& cloud, const Indices* indices, Packed
     packed[i] = {static_cast<float>(point.x), static_cast<float>(point.y),
                  static_cast<float>(point.z), 0.0F};
   }
-  return {packed.empty() ? nullptr : packed.front().data(), packed.size()};
+  return viewOf(packed);
 }
 
 /** \brief Fills `output` as pcl::Registration::align does. It may be `input` itself. */

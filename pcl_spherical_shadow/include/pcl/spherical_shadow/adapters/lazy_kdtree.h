@@ -2,6 +2,7 @@
 
 #include <pcl/spherical_shadow/threads.h>
 
+#include <pcl/common/point_tests.h>
 #include <pcl/search/kdtree.h>
 
 // PCL compiles its trees for its own point types only.
@@ -11,7 +12,6 @@
 
 #include <array>
 #include <atomic>
-#include <cmath>
 #include <limits>
 #include <memory>
 #include <mutex>
@@ -107,11 +107,6 @@ public:
   bool isBuilt() const { return built_; }
 
 private:
-  static bool isFinite(const PointT& point)
-  {
-    return std::isfinite(point.x) && std::isfinite(point.y) && std::isfinite(point.z);
-  }
-
   bool canSearch(const PointT& query) const
   {
     if (!built_) {
@@ -121,7 +116,7 @@ private:
         built_ = true;
       }
     }
-    return has_points_ && isFinite(query);
+    return has_points_ && isXYZFinite(query);
   }
 
   void build() const
@@ -134,7 +129,7 @@ private:
       point.x = (*positions_)[i][0];
       point.y = (*positions_)[i][1];
       point.z = (*positions_)[i][2];
-      has_points_ = has_points_ || isFinite(point);
+      has_points_ = has_points_ || isXYZFinite(point);
     }
     if (has_points_) {
       const float epsilon = this->tree_->getEpsilon(); // which FLANN's setInputCloud resets

@@ -35,12 +35,9 @@ struct Noise {
 
 /** \brief Returns in the sensor's frame, beam after beam. */
 struct Scan {
-  std::vector<std::array<float, 4>> points;
+  PackedPoints points;
 
-  PointView view() const
-  {
-    return {points.empty() ? nullptr : points.front().data(), points.size()};
-  }
+  PointView view() const { return viewOf(points); }
 
   /** \brief As a pcl::PointCloud of any point type. */
   template <typename Cloud>

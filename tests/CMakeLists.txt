@@ -11,6 +11,8 @@ set(pcl_icp_options $<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds>)
 
 add_library(test_support STATIC
   support/clouds.cpp
+  support/random_cases.cpp
+  support/random_scenes.cpp
   support/real_cases.cpp
   support/simulated_trials.cpp)
 target_include_directories(test_support PUBLIC .)

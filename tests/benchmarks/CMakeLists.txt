@@ -12,3 +12,7 @@ target_link_libraries(paper_experiment PRIVATE gicp_peer)
 
 add_executable(compare_with_ndt compare_with_ndt.cpp)
 target_link_libraries(compare_with_ndt PRIVATE test_support)
+
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+add_executable(random_cases random_cases_report.cpp)
+target_link_libraries(random_cases PRIVATE test_support OpenMP::OpenMP_CXX)

@@ -52,6 +52,15 @@ double firstHit(const Cylinder& cylinder, const Eigen::Vector3d& origin,
   return kMiss;
 }
 
+double firstHit(const Tube& tube, const Eigen::Vector3d& origin, const Eigen::Vector3d& direction)
+{
+  const Eigen::Vector2d offset = origin.tail<2>() - Eigen::Vector2d(tube.y, tube.z);
+  const double a = direction.tail<2>().squaredNorm();
+  const double half_b = offset.dot(direction.tail<2>());
+  const double inside = tube.radius * tube.radius - offset.squaredNorm();
+  return a > 0.0 && inside > 0.0 ? (std::sqrt(half_b * half_b + a * inside) - half_b) / a : kMiss;
+}
+
 /// Each step goes as far as the terrain's greatest curvature proves to be free, so no crest is
 /// skipped, and the steps close in on the surface quadratically.
 double firstHit(const Terrain& terrain, const Eigen::Vector3d& origin,
@@ -102,6 +111,9 @@ double Scene::cast(const Eigen::Vector3d& origin, const Eigen::Vector3d& directi
   }
   for (const Cylinder& cylinder : cylinders) {
     range = std::min(range, firstHit(cylinder, origin, direction));
+  }
+  for (const Tube& tube : tubes) {
+    range = std::min(range, firstHit(tube, origin, direction));
   }
   return range;
 }

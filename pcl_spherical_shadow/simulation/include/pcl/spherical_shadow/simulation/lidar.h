@@ -7,6 +7,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <vector>
 
 namespace pcl::spherical_shadow::simulation {
@@ -14,7 +15,10 @@ namespace pcl::spherical_shadow::simulation {
 /** \brief Takes the sensor's frame into the scene's. */
 using Placement = Eigen::Transform<double, 3, Eigen::Isometry, Eigen::DontAlign>;
 
-/** \brief A spinning lidar with evenly spaced beams, which takes a whole scan in an instant. */
+/** \brief The sensor's placement at any time, in seconds. */
+using Route = std::function<Placement(double)>;
+
+/** \brief A spinning lidar with evenly spaced beams. */
 struct Lidar {
   int beams = 0;
   double lowest_elevation = 0.0;
@@ -26,6 +30,11 @@ struct Lidar {
 Lidar hdl64e();
 Lidar vlp16();
 
+/** \brief Unit directions in the sensor's frame, for any pattern of beams. */
+using Beams = std::vector<Eigen::Vector3d>;
+
+Beams beamsOf(const Lidar& lidar);
+
 struct Noise {
   enum class Kind { Isotropic, AlongBeam };
 
@@ -36,6 +45,8 @@ struct Noise {
 /** \brief Returns in the sensor's frame, beam after beam. */
 struct Scan {
   PackedPoints points;
+  /** \brief In seconds, for each point of a sweep. Empty for a scan taken in an instant. */
+  std::vector<double> times = {};
 
   PointView view() const { return viewOf(points); }
 
@@ -54,8 +65,15 @@ struct Scan {
   }
 };
 
-/** \brief A scan without noise. */
+/** \brief A scan taken in an instant, without noise. */
 Scan castScan(const Scene& scene, const Lidar& lidar, const Placement& placement);
+Scan castScan(const Scene& scene, const Beams& beams, double max_range, const Placement& placement);
+
+inline constexpr double kSweepSeconds = 0.1;
+
+/** \brief One turn of a moving lidar, whose middle instant is `time`. As from a driver, each point
+ * is in the frame that the sensor had when it took that point. */
+Scan castSweep(const Scene& scene, const Lidar& lidar, const Route& route, double time);
 
 /** \brief The same seed gives the same noise with every standard library. */
 Scan addNoise(Scan scan, const Noise& noise, std::uint32_t seed);

@@ -20,6 +20,13 @@ struct Cylinder {
   double height = 0.0;
 };
 
+/** \brief An endless round tube along x, seen from inside. */
+struct Tube {
+  double y = 0.0;
+  double z = 0.0;
+  double radius = 0.0;
+};
+
 /** \brief One term of a terrain's height: amplitude * sin(kx x + ky y + phase). */
 struct Wave {
   double amplitude = 0.0;
@@ -40,6 +47,7 @@ struct Scene {
   std::vector<Box> boxes;
   std::vector<Cylinder> cylinders;
   Terrain terrain;
+  std::vector<Tube> tubes = {};
 
   /** \brief The distance along a unit direction to the first surface; infinite if there is none. */
   double cast(const Eigen::Vector3d& origin, const Eigen::Vector3d& direction) const;

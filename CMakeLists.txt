@@ -1,6 +1,6 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.16)
 # C is for VTK, whose configuration PCL's io and visualization modules load.
-project(pcl_spherical_shadow VERSION 0.1.0 LANGUAGES C CXX
+project(pcl_spherical_shadow VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Shadow-free lidar scan matching with a predicted covariance, for PCL")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
@@ -23,10 +23,10 @@ include(cmake/Highway.cmake) # before our own warning options
 include(cmake/CompileOptions.cmake)
 include(cmake/PclModules.cmake)
 
-find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(Eigen3 REQUIRED NO_MODULE) # asking for 3.3 would refuse Eigen 5
 pcl_spherical_shadow_find_pcl()
 if(NOT PCL_FOUND)
-  message(FATAL_ERROR "PCL 1.12 or later was not found. cmake/install_dependencies.sh installs it.")
+  message(FATAL_ERROR "PCL 1.10 or later was not found. cmake/install_dependencies.sh installs it.")
 endif()
 
 add_subdirectory(pcl_spherical_shadow)

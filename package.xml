@@ -1,13 +1,13 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>pcl_spherical_shadow</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Shadow-free lidar scan matching with a predicted covariance, for PCL</description>
   <maintainer email="maintainers@example.org">The pcl_spherical_shadow contributors</maintainer>
   <license>BSD-3-Clause</license>
 
   <buildtool_depend>cmake</buildtool_depend>
-  <!-- Highway and RapidCheck come from cmake/install_dependencies.sh. -->
+  <buildtool_depend>git</buildtool_depend> <!-- fetches Highway where it is not installed -->
   <depend>eigen</depend>
   <depend>fmt</depend>
   <depend>libpcl-all-dev</depend>

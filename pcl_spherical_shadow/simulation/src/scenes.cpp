@@ -22,6 +22,34 @@ double irregular(int index)
   return std::fmod(std::abs(index * index * 0.6180339887 + index * 0.3), 1.0);
 }
 
+/// The point of the town's road at this angle, or beside it, facing along the road.
+Placement onOval(double angle, double outward = 0.0)
+{
+  const Eigen::Array2d half_axes(100.0 + outward, 60.0 + outward);
+  return levelPlacement(
+      half_axes.x() * std::cos(angle), half_axes.y() * std::sin(angle),
+      std::atan2(half_axes.y() * std::cos(angle), -half_axes.x() * std::sin(angle)));
+}
+
+/// About the angle at which one has come this far along that road.
+double angleAfter(double distance)
+{
+  const double mean_angle = distance / 81.3;
+  return mean_angle + 0.123 * std::sin(2 * mean_angle);
+}
+
+/// Rolls, pitches and yaws by these amplitudes in degrees, each at a rate of its own.
+Eigen::Quaterniond sway(const Eigen::Vector3d& degrees, const Eigen::Vector3d& hertz, double time)
+{
+  Eigen::Quaterniond turn = Eigen::Quaterniond::Identity();
+  for (int axis = 2; axis >= 0; --axis) {
+    turn *= Eigen::Quaterniond(
+        Eigen::AngleAxisd(degrees[axis] * kDegree * std::sin(2 * kPi * hertz[axis] * time + axis),
+                          Eigen::Vector3d::Unit(axis)));
+  }
+  return turn;
+}
+
 } // namespace
 
 Placement levelPlacement(double x, double y, double yaw)
@@ -116,6 +144,47 @@ Placement streetPlacement(int frame)
 {
   const double x = 0.8 * frame;
   return levelPlacement(x, 1.5 * std::sin(x / 8.0), std::atan(1.5 / 8.0 * std::cos(x / 8.0)));
+}
+
+Scene town()
+{
+  constexpr int kLots = 64;
+  Scene scene = plain();
+  for (int lot = 0; lot < kLots; ++lot) {
+    const double side = lot % 2 == 0 ? 1.0 : -1.0;
+    const double angle = 2 * kPi * (lot + irregular(lot)) / kLots;
+    const Eigen::Vector3d house =
+        onOval(angle, side * (16.0 + 5.0 * irregular(lot + 70))).translation();
+    const Eigen::Vector3d half(3.0 + 3.0 * irregular(lot + 140), 3.0 + 3.0 * irregular(lot + 210),
+                               0.0);
+    scene.boxes.push_back(
+        {{house.x() - half.x(), house.y() - half.y(), 0.0},
+         {house.x() + half.x(), house.y() + half.y(), 4.0 + 8.0 * irregular(lot + 280)}});
+    const Eigen::Vector3d pole = onOval(angle + 0.04, side * 7.0).translation();
+    scene.cylinders.push_back({pole.x(), pole.y(), 0.25, 5.0});
+    if (irregular(lot + 350) < 0.4) {
+      const Eigen::Vector3d car = onOval(angle, side * 5.5).translation();
+      scene.boxes.push_back(vehicleAt(car.x(), car.y()));
+    }
+  }
+  return scene;
+}
+
+Placement carPlacement(double time)
+{
+  Placement placement = onOval(angleAfter(9.5 * time - 4.5 / 0.5 * std::sin(0.5 * time)));
+  placement.translation().z() += 0.02 * std::sin(2 * kPi * 1.3 * time);
+  placement.rotate(sway({0.7, 0.7, 0.0}, {0.9, 1.1, 0.0}, time));
+  return placement;
+}
+
+Placement walkerPlacement(double time)
+{
+  Placement placement = onOval(angleAfter(1.4 * time), 3.0);
+  placement.translate(Eigen::Vector3d(0.0, 0.05 * std::sin(2 * kPi * 0.9 * time),
+                                      0.03 * std::sin(2 * kPi * 1.8 * time) - 0.5));
+  placement.rotate(sway({5.0, 5.0, 23.0}, {0.9, 1.1, 0.5}, time));
+  return placement;
 }
 
 Scene tunnel()

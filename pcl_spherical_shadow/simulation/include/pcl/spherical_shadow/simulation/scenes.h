@@ -33,6 +33,16 @@ Scene street();
 /** \brief A gently weaving drive along the street, 0.8 m a frame. */
 Placement streetPlacement(int frame);
 
+/** \brief Buildings, parked cars and poles on both sides of an oval road, 200 by 120 m. */
+Scene town();
+
+/** \brief A car on that road, at a time in seconds. It speeds up and brakes between 5 and 14 m/s,
+ * and rocks by 0.7 degrees about once a second. */
+Placement carPlacement(double time);
+
+/** \brief A walker on that road, whose hand swings the sensor by up to 80 degrees a second. */
+Placement walkerPlacement(double time);
+
 /** \brief Straight and longer than the sensor's range, so x is unobservable. */
 Scene tunnel();
 

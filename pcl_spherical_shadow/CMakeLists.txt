@@ -1,5 +1,5 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
-find_package(Boost REQUIRED)
+find_package(Boost CONFIG REQUIRED)
 
 # Fast in any build type: an unoptimised core cannot keep up with a lidar. A parent
 # project's -ffast-math must not remove the tests for NaN.
@@ -9,10 +9,12 @@ endif()
 
 # A target of its own, so that the tests can reach the kernels, which the core hides.
 add_library(pcl_spherical_shadow_kernels OBJECT
+  src/kernels/conics.cpp
   src/kernels/locate.cpp
   src/kernels/nearest_run.cpp
   src/kernels/principal_axes.cpp
-  src/kernels/sum_offsets.cpp)
+  src/kernels/sum_offsets.cpp
+  src/kernels/weighted_squares.cpp)
 target_include_directories(pcl_spherical_shadow_kernels PUBLIC include src)
 target_compile_options(pcl_spherical_shadow_kernels PRIVATE ${core_options})
 target_link_libraries(pcl_spherical_shadow_kernels PUBLIC hwy::hwy)
@@ -22,32 +24,51 @@ target_compile_definitions(pcl_spherical_shadow_kernels PUBLIC HWY_DISABLED_TARG
 set_target_properties(pcl_spherical_shadow_kernels PROPERTIES UNITY_BUILD OFF)
 
 add_library(pcl_spherical_shadow_core SHARED
-  src/grid/cartesian_grid.cpp
-  src/grid/cell_sums.cpp
+  src/cloud/nearest_point.cpp
+  src/cloud/noise_model.cpp
+  src/cloud/patch.cpp
+  src/cloud/planar_scan.cpp
+  src/cloud/sampling.cpp
+  src/cloud/scan_pattern.cpp
+  src/cloud/stated_origin.cpp
+  src/cloud/sweep.cpp
+  src/grid/block_sort.cpp
+  src/grid/cube_block.cpp
+  src/grid/cube_grid.cpp
   src/grid/grid_choice.cpp
-  src/grid/noise_model.cpp
-  src/grid/patch.cpp
-  src/grid/sampling.cpp
-  src/grid/scan_pattern.cpp
+  src/grid/map_pieces.cpp
   src/grid/shadow_grid.cpp
+  src/grid/source_model.cpp
   src/grid/spherical_grid.cpp
   src/grid/target_model.cpp
-  src/grid/validation.cpp
   src/grid/wedge_ranges.cpp
+  src/grid/wedge_rules.cpp
+  src/input_checks.cpp
   src/kernels/parallel.cpp
-  src/solver/agreement.cpp
-  src/solver/alignment.cpp
-  src/solver/coarse_search.cpp
-  src/solver/covariance.cpp
-  src/solver/matcher.cpp
-  src/solver/observability.cpp
+  src/match.cpp
+  src/matcher.cpp
+  src/odometry.cpp
+  src/sequence/chain.cpp
+  src/sequence/local_map.cpp
+  src/sequence/sweep_continuity.cpp
+  src/solver/decompositions.cpp
+  src/solver/paper_constraints.cpp
   src/solver/pose.cpp
+  src/solver/probing.cpp
   src/solver/refinement.cpp
   src/solver/robust_step.cpp
-  src/solver/status.cpp
+  src/solver/rows.cpp
+  src/solver/search.cpp
   src/solver/surface_constraint.cpp
-  src/solver/verdict.cpp
-  src/solver/voxel_constraints.cpp)
+  src/solver/voxel_rows.cpp
+  src/status.cpp
+  src/trust/choice.cpp
+  src/trust/covariance.cpp
+  src/trust/evidence.cpp
+  src/trust/observability.cpp
+  src/trust/testimony.cpp
+  src/trust/verdict.cpp
+  src/validation.cpp)
 target_include_directories(pcl_spherical_shadow_core PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -88,17 +88,90 @@ TEST_P(Kernels, LocateInCells)
 {
   for (const auto& [size, stride] : kSizesAndStrides) {
     const PointView points = makePoints(size, stride);
-    std::vector<std::vector<std::int32_t>> cells(3, std::vector<std::int32_t>(size));
-    locateInCells(points, frame, cells[0].data(), cells[1].data(), cells[2].data());
+    std::vector<CellKey> cells(size);
+    locateInCells(points, frame, cells.data());
     for (std::size_t i = 0; i < size; ++i) {
-      ASSERT_EQ(cells[0][i] >= 0, isReturn(points[i]));
-      for (std::size_t axis = 0; axis < 3 && isReturn(points[i]); ++axis) {
+      ASSERT_EQ(cells[i] != kNoCell, isReturn(points[i]));
+      for (unsigned int axis = 0; axis < 3 && isReturn(points[i]); ++axis) {
         const double position = inFrame(points[i])[axis];
+        const auto expected = static_cast<std::uint32_t>(std::floor(position) + kCellSpan / 2.0);
         if (!isNearAnEdge(position)) {
-          ASSERT_EQ(cells[axis][i] - kCellSpan / 2, std::floor(position));
+          ASSERT_EQ(cells[i] & keyPart(kCellSpan - 1, axis), keyPart(expected, axis));
         }
       }
     }
+  }
+}
+
+TEST_P(Kernels, WarpPoints)
+{
+  const Warp warp{{1.0F, -0.2F, 0.1F, 0, 0, 0.3F}, {0.1F, 0, -0.05F, 0, 0, -0.1F}};
+  for (const std::size_t size : {0U, 1U, 17U, 4001U}) {
+    const PointView points = makePoints(size, 4);
+    for (std::size_t i = 0; i < size; ++i) {
+      floats[4 * i + 3] = uniform(-0.5F, 0.5F);
+    }
+    std::vector<std::array<float, 4>> warped(size);
+    warpPoints(points, warp, warped.data());
+    for (std::size_t i = 0; i < size; ++i) {
+      ASSERT_EQ(isReturn(warped[i].data()), isReturn(points[i]));
+      if (isReturn(points[i])) {
+        const float* point = points[i];
+        const auto moved = [&](std::size_t axis) {
+          return double{point[3]} * (warp.steady[axis] + point[3] * warp.change[axis]);
+        };
+        const double cosine = std::cos(moved(5));
+        const double sine = std::sin(moved(5));
+        ASSERT_NEAR(warped[i][0], cosine * point[0] - sine * point[1] + moved(0), 2e-4);
+        ASSERT_NEAR(warped[i][1], sine * point[0] + cosine * point[1] + moved(1), 2e-4);
+        ASSERT_NEAR(warped[i][2], point[2] + moved(2), 2e-4);
+        ASSERT_EQ(warped[i][3], point[3]);
+      }
+    }
+  }
+}
+
+TEST_P(Kernels, SumWeightedSquares)
+{
+  for (const std::size_t rows : {0U, 1U, 17U, 4001U}) {
+    const std::size_t stride = rows + 3;
+    std::vector<float> matrix(7 * stride);
+    std::vector<float> weights(rows);
+    std::generate(matrix.begin(), matrix.end(), [&] { return uniform(-1, 1); });
+    std::generate(weights.begin(), weights.end(), [&] { return uniform(0, 1); });
+    const std::array<double, 49> sums =
+        sumWeightedSquares(matrix.data(), rows, stride, weights.data());
+    for (std::size_t a = 0; a < 7; ++a) {
+      for (std::size_t b = a; b < 7; ++b) {
+        double expected = 0.0;
+        for (std::size_t row = 0; row < rows; ++row) {
+          expected += double{weights[row]} * matrix[a * stride + row] * matrix[b * stride + row];
+        }
+        ASSERT_NEAR(sums[7 * a + b], expected, 1e-6 * static_cast<double>(rows + 1));
+      }
+    }
+  }
+}
+
+TEST_P(Kernels, TwoLinesAreAConicAndAFilledSquareIsNot)
+{
+  SpreadBatch batch;
+  for (std::size_t i = 0; i < SpreadBatch::kSize; ++i) {
+    const bool two_lines = i % 2 == 0;
+    batch.variances[0][i] = 0.55F;
+    batch.variances[1][i] = 0.45F;
+    for (std::size_t pick = 0; pick < SpreadBatch::kPicks; ++pick) {
+      const float across = two_lines ? (pick % 2 == 0 ? 0.67F : -0.67F)
+                                     : 0.6F * (static_cast<float>(pick % 4) - 1.5F);
+      const float along =
+          0.66F * (std::floor(static_cast<float>(pick) / 4) - 1.5F) + uniform(-0.1F, 0.1F);
+      batch.picks[pick][i] = {along, across, 0.0F, 0.0F};
+    }
+  }
+  findPrincipalAxes(batch);
+  const SpreadBatch::Column departures = findDepartureFromConics(batch, 0.1F);
+  for (std::size_t i = 0; i < SpreadBatch::kSize; ++i) {
+    EXPECT_EQ(departures[i] > 0.0F, i % 2 == 1) << i;
   }
 }
 

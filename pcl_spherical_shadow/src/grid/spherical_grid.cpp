@@ -1,6 +1,6 @@
 #include "grid/spherical_grid.h"
 
-#include "grid/statistics.h"
+#include "cloud/statistics.h"
 #include "kernels/parallel.h"
 
 #include <pcl/spherical_shadow/shadow_grid.h>
@@ -17,7 +17,7 @@ std::int32_t binsIn(double span, double width)
   return std::max(1, static_cast<std::int32_t>(std::ceil(span / width * (1.0 - 1e-6))));
 }
 
-kernels::Run nearestSurface(float* ranges, std::size_t count, const WedgeRules& rules)
+kernels::Run nearestSurface(const float* ranges, std::size_t count, const WedgeRules& rules)
 {
   kernels::RunRule rule{static_cast<float>(rules.shadow.jump_threshold),
                         static_cast<float>(rules.jump_per_range), rules.shadow.min_cluster_size};
@@ -47,8 +47,8 @@ Moments joinChunks(const WedgeBuffers& buffers, std::size_t voxel)
 /// With noise across the beam too, one scan line makes a thin rod.
 bool isOneScanLine(const Patch& patch, const Eigen::Vector3d& sensor)
 {
-  constexpr float kThinnestRod = 0.003F;
-  return patch.isEdgeOnFrom(sensor) || patch.variances[1] < kThinnestRod * patch.variances[2];
+  return patch.isEdgeOnFrom(sensor) ||
+         patch.variances[1] < tuning::kThinnestRod * patch.variances[2];
 }
 
 } // namespace
@@ -77,11 +77,43 @@ void SphericalGrid::build(const PointView& points, const SensorFrame& sensor,
                         buffers.grouped.rangesFrom(begin), voxel_of_wedge_.data(),
                         buffers.windows.data(), sums);
   });
-  patches_.resize(voxels);
-  makePatches(
-      patches_.data(), voxels, min_count, threads,
-      [&](std::size_t voxel) { return joinChunks(buffers, voxel); },
-      [&](const Patch& patch) { return !isOneScanLine(patch, sensor_.origin); });
+  makePatches(points, min_count, threads, buffers);
+}
+
+void SphericalGrid::makePatches(const PointView& points, int min_count, int threads,
+                                const WedgeBuffers& buffers)
+{
+  patches_.resize(truncations_.size());
+  parallelFor(Chunks(patches_.size(), 4 * PatchBatch::kSize), threads,
+              [&](std::size_t begin, std::size_t end) {
+                PatchBatch batch;
+                std::vector<std::uint32_t> members;
+                for (std::size_t voxel = begin; voxel < end; ++voxel) {
+                  const Moments moments = joinChunks(buffers, voxel);
+                  const Truncation& limits = truncations_[voxel];
+                  const std::uint32_t* inside = buffers.grouped.pointsIn(limits.wedge);
+                  std::size_t count = buffers.grouped.countIn(limits.wedge);
+                  if (count > static_cast<std::size_t>(moments.count)) {
+                    members.resize(std::max(members.size(), count));
+                    const float* ranges = buffers.grouped.rangesIn(limits.wedge);
+                    std::size_t kept = 0;
+                    for (std::size_t i = 0; i < count; ++i) {
+                      members[kept] = inside[i];
+                      kept += limits.holds(ranges[i]) ? 1U : 0U;
+                    }
+                    inside = members.data();
+                    count = kept;
+                  }
+                  batch.add(moments, count, [&](std::size_t i) { return points[inside[i]]; });
+                  if (const std::size_t size = batch.size();
+                      size == PatchBatch::kSize || voxel + 1 == end) {
+                    std::copy_n(batch.finish(min_count), size, &patches_[voxel + 1 - size]);
+                  }
+                }
+              });
+  for (Patch& patch : patches_) {
+    patch.flat = patch.flat && !isOneScanLine(patch, sensor_.origin);
+  }
 }
 
 void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers)
@@ -133,8 +165,9 @@ void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBu
   }
 }
 
-void SphericalGrid::match(const PointView& source, const Eigen::Isometry3d& pose, int threads,
-                          WedgeBuffers& buffers, std::vector<VoxelMatch>& matches) const
+void SphericalGrid::match(const PointView& source, const Eigen::Isometry3d& pose, bool timed,
+                          int threads, WedgeBuffers& buffers,
+                          std::vector<VoxelMatch>& matches) const
 {
   const std::size_t voxels = patches_.size();
   const Eigen::Isometry3d to_source = pose.inverse();
@@ -147,6 +180,7 @@ void SphericalGrid::match(const PointView& source, const Eigen::Isometry3d& pose
   const kernels::GridFrame frame = frameFor(pose);
   const Chunks chunks(source.size, std::max(kPointGrain, 4 * voxels));
   buffers.sums.resize(chunks.count() * (voxels + 1));
+  buffers.time_sums.assign(timed ? buffers.sums.size() : 0, Eigen::Vector2f::Zero());
   parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
     kernels::OffsetSums* sums = buffers.sums.data() + chunk * (voxels + 1);
     std::fill_n(sums, voxels + 1, kernels::OffsetSums{});
@@ -157,11 +191,22 @@ void SphericalGrid::match(const PointView& source, const Eigen::Isometry3d& pose
       kernels::locateInWedges(block, frame, layout_, wedges.data(), ranges.data());
       kernels::sumOffsets(block, wedges.data(), ranges.data(), voxel_of_wedge_.data(),
                           buffers.windows.data(), sums);
+      forEachInStreams(0, timed ? block.size : 0, [&](std::size_t i) {
+        const auto voxel = static_cast<std::size_t>(voxel_of_wedge_[wedges[i]]);
+        const kernels::SumWindow& window = buffers.windows[voxel];
+        if (ranges[i] >= window.range_min && ranges[i] <= window.range_max) {
+          buffers.time_sums[chunk * (voxels + 1) + voxel] +=
+              block[i][3] * Eigen::Vector2f(1.0F, block[i][3]);
+        }
+      });
     }
   });
   matches.resize(voxels);
   parallelFor(voxels, threads, [&](std::size_t voxel) {
     matches[voxel] = {&patches_[voxel], joinChunks(buffers, voxel)};
+    for (std::size_t i = voxel; i < buffers.time_sums.size(); i += voxels + 1) {
+      matches[voxel].time_sums += buffers.time_sums[i];
+    }
   });
 }
 
@@ -176,9 +221,7 @@ std::vector<std::int32_t> SphericalGrid::locate(const PointView& points) const
     for (std::size_t i = 0; i < block.size; ++i) {
       const auto voxel =
           static_cast<std::size_t>(voxel_of_wedge_[static_cast<std::size_t>(voxels[begin + i])]);
-      const bool inside = voxel < truncations_.size() &&
-                          ranges[i] >= truncations_[voxel].range_min &&
-                          ranges[i] <= truncations_[voxel].range_max;
+      const bool inside = voxel < truncations_.size() && truncations_[voxel].holds(ranges[i]);
       voxels[begin + i] = inside ? static_cast<std::int32_t>(voxel) : kNone;
     }
   }

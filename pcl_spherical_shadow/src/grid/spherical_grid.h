@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/patch.h"
+#include "cloud/patch.h"
 #include "grid/wedge_ranges.h"
 
 #include <pcl/spherical_shadow/options.h>
@@ -23,6 +23,7 @@ struct WedgeBuffers {
   WedgeRanges grouped;
   std::vector<kernels::SumWindow> windows;
   std::vector<kernels::OffsetSums> sums; // one row of voxels for each chunk of points
+  std::vector<Eigen::Vector2f> time_sums;
 };
 
 /// One voxel a wedge, truncated to the nearest surface: the paper's Algorithm 1.
@@ -31,8 +32,9 @@ public:
   void build(const PointView& points, const SensorFrame& sensor, const WedgeRules& rules,
              int min_count, int threads, WedgeBuffers& buffers);
 
-  /// The moments, in each voxel that it reaches, of the source moved by `pose`.
-  void match(const PointView& source, const Eigen::Isometry3d& pose, int threads,
+  /// The moments, in each voxel that it reaches, of the source moved by `pose`. If `timed`, each
+  /// point's fourth float is its time.
+  void match(const PointView& source, const Eigen::Isometry3d& pose, bool timed, int threads,
              WedgeBuffers& buffers, std::vector<VoxelMatch>& matches) const;
 
   std::vector<std::int32_t> locate(const PointView& points) const;
@@ -48,10 +50,14 @@ private:
     std::int32_t wedge = 0;
     float range_min = 0.0F;
     float range_max = 0.0F;
+
+    bool holds(float range) const { return std::min(range - range_min, range_max - range) >= 0.0F; }
   };
 
   kernels::GridFrame frameFor(const Eigen::Isometry3d& pose) const;
   void truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers);
+  void makePatches(const PointView& points, int min_count, int threads,
+                   const WedgeBuffers& buffers);
   Voxel limitsOf(const Truncation& truncation) const;
 
   SensorFrame sensor_;

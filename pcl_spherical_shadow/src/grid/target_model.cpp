@@ -1,26 +1,14 @@
 #include "grid/target_model.h"
 
+#include "cloud/planar_scan.h"
+#include "cloud/scan_pattern.h"
+#include "cloud/statistics.h"
 #include "grid/grid_choice.h"
-#include "grid/scan_pattern.h"
-#include "grid/statistics.h"
-#include "grid/validation.h"
+#include "grid/wedge_rules.h"
+#include "kernels/parallel.h"
+#include "validation.h"
 
 namespace pcl::spherical_shadow {
-namespace {
-
-constexpr std::size_t kLevels = 4;
-constexpr double kLidarScale = 1.0;
-
-/// NDT users raise the resolution to converge from further away, or to suit a sparse map. That must
-/// not blunt the result on a dense cloud, so the scale starts no higher than a lidar's.
-double smallestScale(double resolution, const Sample& sample)
-{
-  constexpr double kLargestReduction = 16.0;
-  const double scale = std::clamp(kLidarScale, resolution / kLargestReduction, resolution);
-  return std::max(std::min(scale, sample.radius / 2), 1e-9);
-}
-
-} // namespace
 
 void TargetModel::build(const TargetInput& target, const Sample& sample, int threads,
                         GridBuffers& buffers)
@@ -28,51 +16,57 @@ void TargetModel::build(const TargetInput& target, const Sample& sample, int thr
   const GridOptions& options = target.options;
   method_ = options.method;
   choice_ = {};
+  pieces_ = {};
+  search_cubes_are_final_ = false;
+  const Eigen::Vector3d scan_normal = planarScanNormal(sample, target.sensor.origin);
   const bool automatic = options.type == GridType::Automatic;
   const bool told_spherical =
       target.grid || options.type == GridType::Spherical || (automatic && method_ == Method::Paper);
-  if (told_spherical ||
-      (automatic && isDense(sample) && mayBeOneScan(target.sensor.origin, sample))) {
-    buildSearchCubes(sample.view(), sample, options.resolution, threads, buffers.cells);
-    buildWedges(target, sample, threads, buffers.wedges);
-    if (told_spherical || (couldBeSeenFrom(target.sensor.origin, search_cubes_) &&
-                           wedgesServe(wedges_, unitPatches(), sample))) {
-      choice_.type = GridType::Spherical;
-      cubes_.clear();
-      search_cubes_.distrustEdgeOn(wedges_.sensor().origin);
-      noise_ = fitNoise(wedges_.patches(), wedges_.sensor().origin);
-      return;
+  if (told_spherical || (automatic && scan_normal.isZero() && isDense(sample) &&
+                         mayBeOneScan(target.sensor.origin, sample))) {
+    buildSearchCubes(sample.view(), sample, options, scan_normal, threads, buffers.sort);
+    if (told_spherical || couldBeSeenFrom(target.sensor.origin, search_cubes_)) {
+      buildWedges(target, sample, threads, buffers.wedges);
+      if (told_spherical || wedgesServe(wedges_, search_cubes_, sample)) {
+        choice_.type = GridType::Spherical;
+        final_cubes_.clear();
+        search_cubes_.trimSpares();
+        search_cubes_.distrustEdgeOn(wedges_.sensor().origin);
+        noise_ = fitNoise(wedges_.patches(), wedges_.sensor().origin);
+        return;
+      }
     }
   }
   choice_.type = GridType::Cartesian;
-  buildSearchCubes(target.points, sample, options.resolution, threads, buffers.cells);
-  // A resolution below the point spacing would leave its cubes empty. Growing past a lidar's scale
-  // is the user's choice, though: it gives errors of decimetres where there was a clear failure.
-  constexpr double kFewestInUnitCell = 3.0;
-  for (double resolution = options.resolution;
-       resolution < kLidarScale && choice_.scale < sample.radius / 2 &&
-       search_cubes_.levels()[unit_level_].typical_count < kFewestInUnitCell;) {
-    resolution = std::min(2 * resolution, kLidarScale);
-    buildSearchCubes(target.points, sample, resolution, threads, buffers.cells);
-  }
-  buildCubes(target, sample, threads, buffers.cells);
+  buildSearchCubes(target.points, sample, options, scan_normal, threads, buffers.sort);
+  search_cubes_.trimSpares();
+  buildCubes(target, sample, threads, buffers.sort);
 }
 
-void TargetModel::buildSearchCubes(const PointView& points, const Sample& sample, double resolution,
-                                   int threads, CellBuffers& buffers)
+// NDT users raise the resolution to converge from further away, or to suit a sparse map. That must
+// not blunt the result on a dense cloud, so the scale starts no higher than a lidar's and doubles
+// only while its cubes are poorly filled. Past a lidar's scale that is the user's choice: it gives
+// errors of decimetres where there was a clear failure.
+void TargetModel::buildSearchCubes(const PointView& points, const Sample& sample,
+                                   const GridOptions& options, const Eigen::Vector3d& scan_normal,
+                                   int threads, BlockSort& sort)
 {
-  constexpr double kPointsInUnitCell = 12.0;
-  const double smallest = smallestScale(resolution, sample);
-  const double room_to_grow = std::max(1.0, std::min(resolution, sample.radius) / smallest);
-  const auto doublings = static_cast<std::size_t>(std::log2(room_to_grow));
-  search_cubes_.build(points, {sample.centre, obliqueRotation(), smallest, doublings + kLevels},
-                      GridOptions().min_points_per_voxel, threads, buffers);
-  unit_level_ = 0;
-  while (unit_level_ < doublings &&
-         search_cubes_.levels()[unit_level_].typical_count < kPointsInUnitCell) {
-    ++unit_level_;
+  constexpr double kLidarScale = 1.0;
+  double& scale = choice_.scale;
+  scale = std::clamp(kLidarScale, options.resolution / 16, options.resolution);
+  scale = std::max(std::min(scale, sample.radius / 2), 1e-9);
+  const int min_count =
+      std::max(options.min_points_per_voxel, scan_normal.isZero() ? tuning::kFewestForSolve : 0);
+  for (;; scale *= 2) {
+    search_cubes_.build(points,
+                        {sample.centre, obliqueRotation(), scale / 2, min_count, scan_normal},
+                        threads, sort);
+    const auto [with_three, with_twelve] = search_cubes_.crowding();
+    if (!(with_twelve < 0.5 && 2 * scale <= std::min(options.resolution, sample.radius)) &&
+        !(with_three < 0.5 && scale < std::min(kLidarScale, sample.radius / 2))) {
+      return;
+    }
   }
-  choice_.scale = search_cubes_.levels()[unit_level_].cell_size;
 }
 
 void TargetModel::buildWedges(const TargetInput& target, const Sample& sample, int threads,
@@ -97,37 +91,39 @@ void TargetModel::buildWedges(const TargetInput& target, const Sample& sample, i
 }
 
 void TargetModel::buildCubes(const TargetInput& target, const Sample& sample, int threads,
-                             CellBuffers& buffers)
+                             BlockSort& sort)
 {
   constexpr double kPaperVoxelSize = 3.0;
-  constexpr double kVoxelSizeInScales = 0.5;
   constexpr double kVoxelSizeInDeviations = 20.0;
-  constexpr int kFewestPoints = 10; // with fewer, the next larger cube does better
-  constexpr double kMostReturnsToCoverTwice = 250e3;
   const GridOptions& options = target.options;
+  CubeLayout layout = search_cubes_.layout();
   if (method_ == Method::Paper) { // on the frame's axes, with its origin in the middle of a voxel
     const double size = choice_.voxel_size = options.voxel_size.value_or(kPaperVoxelSize);
-    const Eigen::Vector3d corner = ((sample.centre / size).array().round() - 0.5) * size;
     choice_.shadow = options.overPaperParameters();
-    cubes_.resize(1);
-    cubes_[0].build(target.points, {corner, Eigen::Matrix3d::Identity(), size, 1},
-                    std::max(options.min_points_per_voxel - 1, choice_.shadow.min_cluster_size) + 1,
-                    threads, buffers);
+    layout = {((sample.centre / size).array().round() - 0.5) * size, Eigen::Matrix3d::Identity(),
+              size,
+              std::max(options.min_points_per_voxel - 1, choice_.shadow.min_cluster_size) + 1};
+    layout.as_in_paper = true;
+    final_cubes_.resize(1);
+    final_cubes_[0].build(target.points, layout, threads, sort);
     noise_ = {};
     return;
   }
 
+  layout.leaf_size = choice_.voxel_size = options.voxel_size.value_or(
+      std::clamp(kVoxelSizeInDeviations * roughNoise(), layout.leaf_size, choice_.scale));
+  search_cubes_are_final_ = layout.leaf_size == search_cubes_.layout().leaf_size;
   // Where points are few, the result depends on where the cuts fall; a second grid averages that.
-  choice_.voxel_size = options.voxel_size.value_or(std::clamp(
-      kVoxelSizeInDeviations * roughNoise(), kVoxelSizeInScales * choice_.scale, choice_.scale));
-  cubes_.resize(sample.returns() <= kMostReturnsToCoverTwice ? 2 : 1);
-  const bool from_sensor = cubes_.size() == 2 && mayBeOneScan(target.sensor.origin, sample) &&
+  const std::size_t coverings = sample.returns() <= tuning::kMostReturnsOfAScan ? 2 : 1;
+  const bool from_sensor = layout.scan_normal.isZero() &&
+                           sample.returns() <= tuning::kMostReturnsOfAScan &&
+                           mayBeOneScan(target.sensor.origin, sample) &&
                            couldBeSeenFrom(target.sensor.origin, search_cubes_);
-  CartesianLayout layout{sample.centre, obliqueRotation(), choice_.voxel_size, kLevels};
-  for (CartesianGrid& cubes : cubes_) {
-    cubes.build(target.points, layout, std::max(kFewestPoints, options.min_points_per_voxel),
-                threads, buffers);
+  final_cubes_.resize(coverings - (search_cubes_are_final_ ? 1 : 0));
+  for (CubeGrid& cubes : final_cubes_) {
     layout.rotation.transposeInPlace();
+    cubes.build(target.points, layout, threads, sort);
+    cubes.trimSpares();
     if (from_sensor) {
       cubes.distrustEdgeOn(target.sensor.origin);
     }
@@ -135,37 +131,72 @@ void TargetModel::buildCubes(const TargetInput& target, const Sample& sample, in
   if (from_sensor) {
     search_cubes_.distrustEdgeOn(target.sensor.origin);
   }
-  const std::vector<CartesianGrid::Level>& levels = cubes_[0].levels();
-  const auto fullest =
-      std::max_element(levels.begin(), levels.end(), [](const auto& a, const auto& b) {
-        return a.patches.size() < b.patches.size();
-      });
-  noise_ =
-      fitNoise(fullest->patches, from_sensor ? std::optional(target.sensor.origin) : std::nullopt);
+  fitNoiseOfCubes(from_sensor ? std::optional(target.sensor.origin) : std::nullopt);
+}
+
+void TargetModel::startPieces(const TargetInput& piece, const Sample& sample, int threads,
+                              BlockSort& sort)
+{
+  method_ = Method::Robust;
+  choice_ = {};
+  choice_.type = GridType::Cartesian;
+  buildSearchCubes(piece.points, sample, piece.options,
+                   planarScanNormal(sample, piece.sensor.origin), threads, sort);
+  search_cubes_.reset(search_cubes_.layout());
+  choice_.voxel_size = search_cubes_.layout().leaf_size;
+  search_cubes_are_final_ = true;
+  final_cubes_.clear();
+  pieces_ = {};
+}
+
+void TargetModel::setPiece(const std::string& id, const PointView& points, int threads,
+                           BlockSort& sort)
+{
+  pieces_.set(id, points, threads, sort, search_cubes_);
+  fitNoiseOfCubes(std::nullopt);
+}
+
+void TargetModel::fitNoiseOfCubes(const std::optional<Eigen::Vector3d>& viewpoint)
+{
+  noise_ = fitNoise(search_cubes_.somePatches(search_cubes_.fullestLevel()), viewpoint);
   noise_.hidden_roughness = 0.0; // small cubes see the roughness for themselves
 }
 
 double TargetModel::roughNoise() const
 {
-  return std::sqrt(fitNoise(unitPatches(), std::nullopt).isotropic);
+  return std::sqrt(fitNoise(search_cubes_.somePatches(1), std::nullopt).isotropic);
 }
 
-void TargetModel::match(const PointView& source, const Eigen::Isometry3d& pose, int threads,
-                        GridBuffers& buffers, std::vector<VoxelMatch>& matches) const
+void TargetModel::match(const PointView& source, const Eigen::Isometry3d& pose, bool timed,
+                        int threads, GridBuffers& buffers, std::vector<VoxelMatch>& matches) const
 {
-  if (cubes_.empty()) {
-    wedges_.match(source, pose, threads, buffers.wedges, matches);
+  if (choice_.type == GridType::Spherical) {
+    wedges_.match(source, pose, timed, threads, buffers.wedges, matches);
     return;
   }
+  const auto count = static_cast<std::size_t>(coverings());
+  const auto grid = [&](std::size_t index) -> const CubeGrid& {
+    return index < final_cubes_.size() ? final_cubes_[index] : search_cubes_;
+  };
+  parallelFor(count, threads, [&](std::size_t index) {
+    grid(index).sum(source, pose, timed, buffers.cubes[index]);
+  });
   matches.clear();
-  for (const CartesianGrid& cubes : cubes_) {
-    cubes.appendMatches(source, pose, method_ == Method::Robust, buffers.cells, matches);
+  for (std::size_t index = 0; index < count; ++index) {
+    grid(index).appendMatches(buffers.cubes[index], pose, matches);
   }
+}
+
+double TargetModel::coverings() const
+{
+  return std::max(1.0,
+                  static_cast<double>(final_cubes_.size()) + (search_cubes_are_final_ ? 1 : 0));
 }
 
 bool TargetModel::contains(const Patch& voxel, const Eigen::Vector3d& point) const
 {
-  return cubes_.empty() ? wedges_.contains(voxel, point) : cubes_[0].contains(voxel, point);
+  return final_cubes_.empty() ? wedges_.contains(voxel, point)
+                              : final_cubes_[0].contains(voxel, point);
 }
 
 } // namespace pcl::spherical_shadow

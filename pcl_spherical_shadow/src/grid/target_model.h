@@ -1,8 +1,8 @@
 #pragma once
 
-#include "grid/cartesian_grid.h"
-#include "grid/noise_model.h"
-#include "grid/sampling.h"
+#include "cloud/noise_model.h"
+#include "cloud/sampling.h"
+#include "grid/map_pieces.h"
 #include "grid/spherical_grid.h"
 
 #include <pcl/spherical_shadow/matcher.h>
@@ -12,54 +12,56 @@ namespace pcl::spherical_shadow {
 /// Scratch memory of both kinds of grid.
 struct GridBuffers {
   WedgeBuffers wedges;
-  CellBuffers cells;
+  BlockSort sort;
+  std::array<CubeSums, 2> cubes;
 };
 
-/// A target's voxels: nested cubes for the coarse search, and the grid for the final solve.
+/// A target's voxels: nested cubes for the search, and those or wedges for the final solve.
 class TargetModel {
 public:
   /// `sample` is a sample of the target. The options must be valid.
   void build(const TargetInput& target, const Sample& sample, int threads, GridBuffers& buffers);
 
+  /// Starts an empty map that is given in pieces, on cubes that suit this first piece.
+  void startPieces(const TargetInput& piece, const Sample& sample, int threads, BlockSort& sort);
+  /// No points remove the piece.
+  void setPiece(const std::string& id, const PointView& points, int threads, BlockSort& sort);
+  const MapPieces& pieces() const { return pieces_; }
+
   const GridChoice& choice() const { return choice_; }
   Method method() const { return method_; }
   const NoiseModel& noise() const { return noise_; }
-
-  const CartesianGrid& searchGrid() const { return search_cubes_; }
-  /// The level of searchGrid() whose cells are one scale wide.
-  std::size_t unitLevel() const { return unit_level_; }
+  /// Its cubes of level 1 are one scale wide.
+  const CubeGrid& searchGrid() const { return search_cubes_; }
 
   /// The source's moments in the voxels of the final grid.
-  void match(const PointView& source, const Eigen::Isometry3d& pose, int threads,
+  void match(const PointView& source, const Eigen::Isometry3d& pose, bool timed, int threads,
              GridBuffers& buffers, std::vector<VoxelMatch>& matches) const;
 
   /// In how many of those voxels each point counts.
-  double coverings() const { return static_cast<double>(std::max<std::size_t>(1, cubes_.size())); }
+  double coverings() const;
 
   /// Whether the point is in this voxel of the final grid. For the paper's method only.
   bool contains(const Patch& voxel, const Eigen::Vector3d& point) const;
 
 private:
-  void buildSearchCubes(const PointView& points, const Sample& sample, double resolution,
-                        int threads, CellBuffers& buffers);
+  void buildSearchCubes(const PointView& points, const Sample& sample, const GridOptions& options,
+                        const Eigen::Vector3d& scan_normal, int threads, BlockSort& sort);
   void buildWedges(const TargetInput& target, const Sample& sample, int threads,
                    WedgeBuffers& buffers);
-  void buildCubes(const TargetInput& target, const Sample& sample, int threads,
-                  CellBuffers& buffers);
+  void buildCubes(const TargetInput& target, const Sample& sample, int threads, BlockSort& sort);
+  void fitNoiseOfCubes(const std::optional<Eigen::Vector3d>& viewpoint);
   /// A deviation, known before the final grid is.
   double roughNoise() const;
-  const std::vector<Patch>& unitPatches() const
-  {
-    return search_cubes_.levels()[unit_level_].patches;
-  }
 
   GridChoice choice_;
   Method method_ = Method::Robust;
-  CartesianGrid search_cubes_;
-  std::size_t unit_level_ = 0;
-  SphericalGrid wedges_;
-  std::vector<CartesianGrid> cubes_; // empty if the wedges are the final grid
   NoiseModel noise_;
+  CubeGrid search_cubes_;
+  bool search_cubes_are_final_ = false;
+  std::vector<CubeGrid> final_cubes_; // any others
+  SphericalGrid wedges_;
+  MapPieces pieces_;
 };
 
 } // namespace pcl::spherical_shadow

@@ -14,6 +14,7 @@ void WedgeRanges::group(const PointView& points, const kernels::GridFrame& frame
   wedges_.resize(points.size);
   ranges_.resize(points.size);
   by_wedge_.resize(points.size + kernels::kRangeSlack);
+  points_.resize(points.size + 1);
   cursors_.assign(chunks.count() * slots, 0);
   starts_.resize(slots);
   parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
@@ -33,8 +34,11 @@ void WedgeRanges::group(const PointView& points, const kernels::GridFrame& frame
   }
   parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
     std::uint32_t* cursors = &cursors_[chunk * slots];
-    forEachInStreams(chunks.begin(chunk), chunks.end(chunk),
-                     [&](std::size_t i) { by_wedge_[cursors[wedges_[i]]++] = ranges_[i]; });
+    forEachInStreams(chunks.begin(chunk), chunks.end(chunk), [&](std::size_t i) {
+      const std::uint32_t place = cursors[wedges_[i]]++;
+      by_wedge_[place] = ranges_[i];
+      points_[place] = static_cast<std::uint32_t>(i);
+    });
   });
 }
 

@@ -14,7 +14,8 @@ public:
              const kernels::WedgeLayout& layout, int threads);
 
   std::size_t countIn(std::size_t wedge) const { return starts_[wedge + 1] - starts_[wedge]; }
-  float* rangesIn(std::size_t wedge) { return &by_wedge_[starts_[wedge]]; }
+  const float* rangesIn(std::size_t wedge) const { return &by_wedge_[starts_[wedge]]; }
+  const std::uint32_t* pointsIn(std::size_t wedge) const { return &points_[starts_[wedge]]; }
 
   // Both in the order of the points.
   const std::int32_t* wedgesFrom(std::size_t point) const { return wedges_.data() + point; }
@@ -24,6 +25,7 @@ private:
   std::vector<std::int32_t> wedges_;
   std::vector<float> ranges_;
   std::vector<float> by_wedge_;
+  std::vector<std::uint32_t> points_;
   std::vector<std::uint32_t> cursors_; // one row of wedges for each chunk of points
   std::vector<std::uint32_t> starts_;
 };

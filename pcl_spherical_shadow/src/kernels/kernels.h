@@ -29,11 +29,33 @@ void locateInWedges(const PointView& points, const GridFrame& frame, const Wedge
                     std::int32_t* wedges, float* ranges);
 
 /// Cell coordinates lie in [0, kCellSpan), with the frame's origin at kCellSpan / 2.
-inline constexpr std::int32_t kCellSpan = 1 << 21;
+inline constexpr std::uint32_t kCellSpan = 1U << 21U;
 
-/// Unit cells, so the frame's rotation carries the scale. x is -1 for no return or out of span.
-void locateInCells(const PointView& points, const GridFrame& frame, std::int32_t* x,
-                   std::int32_t* y, std::int32_t* z);
+/// A cell in one word. The low 9 bits interleave the low three of x, y and z, so the cells of each
+/// cube of 2, 4 or 8 a side are consecutive. Above them are the other 18 bits of each.
+using CellKey = std::uint64_t;
+
+inline constexpr CellKey kNoCell = ~CellKey{0};
+
+/// A cell's key is the sum of these for its three coordinates.
+constexpr CellKey keyPart(std::uint32_t coordinate, unsigned int axis)
+{
+  const CellKey low = (coordinate & 1U) | (coordinate & 2U) << 2U | (coordinate & 4U) << 4U;
+  return low << axis | CellKey{coordinate >> 3U} << (9U + 18U * axis);
+}
+
+/// Unit cells, so the frame's rotation carries the scale. kNoCell for no return or out of span.
+void locateInCells(const PointView& points, const GridFrame& frame, CellKey* cells);
+
+/// A point p taken at time t goes to Exp(turn) p + shift, where (shift, turn) is
+/// t * steady + t * t * change.
+struct Warp {
+  std::array<float, 6> steady{};
+  std::array<float, 6> change{};
+};
+
+/// Each point's fourth float is its time, which is kept. What is no return stays so.
+void warpPoints(const PointView& points, const Warp& warp, std::array<float, 4>* warped);
 
 /// Ranges split into runs where one exceeds its predecessor r by more than gap + slope * r.
 struct RunRule {
@@ -53,8 +75,7 @@ struct Run {
 /// Floats that must be readable past the end of the ranges given to findNearestRun.
 inline constexpr std::size_t kRangeSlack = 16;
 
-/// May reorder the ranges.
-Run findNearestRun(float* ranges, std::size_t count, const RunRule& rule);
+Run findNearestRun(const float* ranges, std::size_t count, const RunRule& rule);
 
 /// A voxel, for summing: offsets from a centre near its points keep float sums exact enough.
 struct SumWindow {
@@ -76,14 +97,27 @@ void sumOffsets(const PointView& points, const std::int32_t* wedges, const float
 /// Covariance matrices, entry by entry. Each is scaled to a trace of about 1.
 struct SpreadBatch {
   static constexpr std::size_t kSize = 64;
-  using Triple = std::array<std::array<float, kSize>, 3>;
+  static constexpr std::size_t kPicks = 16;
+  using Column = std::array<float, kSize>;
+  using Triple = std::array<Column, 3>;
 
   Triple variances{};           // xx, yy, zz
   Triple crossed{};             // xy, yz, zx
   std::array<Triple, 3> axes{}; // of the result: [axis][x, y or z]
+  /// Some of each matrix's points, as offsets from their mean at the matrix's scale.
+  std::array<std::array<std::array<float, 4>, kSize>, kPicks> picks{};
 };
 
 /// Replaces the variances by those along the principal axes, ascending.
 void findPrincipalAxes(SpreadBatch& batch);
+
+/// After findPrincipalAxes. Positive where the picks, seen along the normal and scaled to unit
+/// variance, miss every conic by a mean square of over `margin`.
+SpreadBatch::Column findDepartureFromConics(const SpreadBatch& batch, float margin);
+
+/// The sum of weight * a * a' over the rows a of a matrix of 7 columns, each `stride` apart. Only
+/// the lower triangle is filled, column by column.
+std::array<double, 49> sumWeightedSquares(const float* matrix, std::size_t rows, std::size_t stride,
+                                          const float* weights);
 
 } // namespace pcl::spherical_shadow::kernels

@@ -1,4 +1,4 @@
-// Finds the wedge or the cell of each point.
+// Finds where each point belongs: its wedge, its cell, or its place at the middle of its sweep.
 #include "kernels/kernels.h"
 
 #include <algorithm>
@@ -177,34 +177,93 @@ void locateInWedgesImpl(PointView points, GridFrame frame, WedgeLayout layout,
   }
 }
 
-HWY_INLINE Ints cellOf(Floats coordinate, hn::Mask<FloatTag> valid)
+using WordTag = hn::RebindToUnsigned<FloatTag>;
+using Words = hn::Vec<WordTag>;
+
+HWY_INLINE Words cellOf(Floats coordinate, hn::Mask<FloatTag> valid)
 {
   const Ints cell = hn::ConvertTo(IntTag(), hn::Floor(hn::IfThenElseZero(valid, coordinate)));
-  return hn::IfThenElse(hn::RebindMask(IntTag(), valid),
-                        hn::Add(cell, hn::Set(IntTag(), kCellSpan / 2)), hn::Set(IntTag(), -1));
+  return hn::Add(hn::BitCast(WordTag(), cell), hn::Set(WordTag(), kCellSpan / 2));
 }
 
-void locateInCellsImpl(PointView points, GridFrame frame, std::int32_t* cell_x,
-                       std::int32_t* cell_y, std::int32_t* cell_z)
+HWY_INLINE Words spreadLowBits(Words cell)
+{
+  const Words low = hn::And(cell, hn::Set(WordTag(), 7U));
+  return hn::And(hn::Or(low, hn::Or(hn::ShiftLeft<2>(low), hn::ShiftLeft<4>(low))),
+                 hn::Set(WordTag(), 0b1001001U));
+}
+
+void locateInCellsImpl(PointView points, GridFrame frame, CellKey* cells)
 {
   const FloatTag d;
-  const IntTag di;
+  const WordTag du;
   const Floats limit = hn::Set(d, static_cast<float>(kCellSpan) / 2);
   Block block{};
+  std::array<std::uint32_t, 2 * kBlock> halves{};
   for (std::size_t begin = 0; begin < points.size; begin += kBlock) {
     const float* packed = pack(points, begin, block);
-    const std::size_t end = std::min(begin + kBlock, points.size);
-    for (std::size_t i = begin; i < end; i += hn::Lanes(d)) {
+    const std::size_t count = std::min(kBlock, points.size - begin);
+    for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
+      Floats px;
+      Floats py;
+      Floats pz;
+      loadInFrame(packed + 4 * i, frame, px, py, pz);
+      const auto valid = hn::And(hn::Lt(hn::Abs(px), limit),
+                                 hn::And(hn::Lt(hn::Abs(py), limit), hn::Lt(hn::Abs(pz), limit)));
+      const Words x = cellOf(px, valid);
+      const Words y = cellOf(py, valid);
+      const Words z = cellOf(pz, valid);
+      const Words leaf = hn::Or(spreadLowBits(x), hn::Or(hn::ShiftLeft<1>(spreadLowBits(y)),
+                                                         hn::ShiftLeft<2>(spreadLowBits(z))));
+      const Words low = hn::Or(leaf, hn::Or(hn::ShiftLeft<9>(hn::ShiftRight<3>(x)),
+                                            hn::ShiftLeft<27>(hn::ShiftRight<3>(y))));
+      const Words high = hn::Or(hn::ShiftRight<8>(y), hn::ShiftLeft<13>(hn::ShiftRight<3>(z)));
+      const Words invalid = hn::BitCast(du, hn::VecFromMask(d, hn::Not(valid)));
+      hn::StoreInterleaved2(hn::Or(low, invalid), hn::Or(high, invalid), du, &halves[2 * i]);
+    }
+    std::memcpy(cells + begin, halves.data(), count * sizeof(CellKey));
+  }
+}
+
+HWY_INLINE Floats partAt(Floats time, const Warp& warp, std::size_t part)
+{
+  const FloatTag d;
+  return hn::Mul(time,
+                 hn::MulAdd(time, hn::Set(d, warp.change[part]), hn::Set(d, warp.steady[part])));
+}
+
+/// Rodrigues' formula, with its series cut where a quarter of a radian loses nothing.
+void warpPointsImpl(PointView points, Warp warp, std::array<float, 4>* warped)
+{
+  const FloatTag d;
+  Block block{};
+  Block moved{};
+  for (std::size_t begin = 0; begin < points.size; begin += kBlock) {
+    const float* packed = pack(points, begin, block);
+    const std::size_t count = std::min(kBlock, points.size - begin);
+    for (std::size_t i = 0; i < count; i += hn::Lanes(d)) {
       Floats x;
       Floats y;
       Floats z;
-      loadInFrame(packed + 4 * (i - begin), frame, x, y, z);
-      const auto valid = hn::And(hn::Lt(hn::Abs(x), limit),
-                                 hn::And(hn::Lt(hn::Abs(y), limit), hn::Lt(hn::Abs(z), limit)));
-      storeUpTo(cellOf(x, valid), di, cell_x + i, end - i);
-      storeUpTo(cellOf(y, valid), di, cell_y + i, end - i);
-      storeUpTo(cellOf(z, valid), di, cell_z + i, end - i);
+      Floats time;
+      hn::LoadInterleaved4(d, packed + 4 * i, x, y, z, time);
+      const Floats t = hn::IfThenZeroElse(hn::Eq(hn::Or(x, hn::Or(y, z)), hn::Zero(d)), time);
+      const Floats a = partAt(t, warp, 3);
+      const Floats b = partAt(t, warp, 4);
+      const Floats c = partAt(t, warp, 5);
+      const Floats angle_squared = hn::MulAdd(a, a, hn::MulAdd(b, b, hn::Mul(c, c)));
+      const Floats first = hn::MulAdd(angle_squared, hn::Set(d, -1.0F / 6), hn::Set(d, 1.0F));
+      const Floats second = hn::MulAdd(angle_squared, hn::Set(d, -1.0F / 24), hn::Set(d, 0.5F));
+      const Floats u = hn::MulSub(b, z, hn::Mul(c, y));
+      const Floats v = hn::MulSub(c, x, hn::Mul(a, z));
+      const Floats w = hn::MulSub(a, y, hn::Mul(b, x));
+      x = hn::MulAdd(second, hn::MulSub(b, w, hn::Mul(c, v)), hn::MulAdd(first, u, x));
+      y = hn::MulAdd(second, hn::MulSub(c, u, hn::Mul(a, w)), hn::MulAdd(first, v, y));
+      z = hn::MulAdd(second, hn::MulSub(a, v, hn::Mul(b, u)), hn::MulAdd(first, w, z));
+      hn::StoreInterleaved4(hn::Add(x, partAt(t, warp, 0)), hn::Add(y, partAt(t, warp, 1)),
+                            hn::Add(z, partAt(t, warp, 2)), time, d, &moved[4 * i]);
     }
+    std::memcpy(warped + begin, moved.data(), count * sizeof(*warped));
   }
 }
 
@@ -218,6 +277,7 @@ namespace pcl::spherical_shadow::kernels {
 
 HWY_EXPORT(locateInWedgesImpl);
 HWY_EXPORT(locateInCellsImpl);
+HWY_EXPORT(warpPointsImpl);
 
 void locateInWedges(const PointView& points, const GridFrame& frame, const WedgeLayout& layout,
                     std::int32_t* wedges, float* ranges)
@@ -225,10 +285,14 @@ void locateInWedges(const PointView& points, const GridFrame& frame, const Wedge
   HWY_DYNAMIC_DISPATCH(locateInWedgesImpl)(points, frame, layout, wedges, ranges);
 }
 
-void locateInCells(const PointView& points, const GridFrame& frame, std::int32_t* x,
-                   std::int32_t* y, std::int32_t* z)
+void locateInCells(const PointView& points, const GridFrame& frame, CellKey* cells)
 {
-  HWY_DYNAMIC_DISPATCH(locateInCellsImpl)(points, frame, x, y, z);
+  HWY_DYNAMIC_DISPATCH(locateInCellsImpl)(points, frame, cells);
+}
+
+void warpPoints(const PointView& points, const Warp& warp, std::array<float, 4>* warped)
+{
+  HWY_DYNAMIC_DISPATCH(warpPointsImpl)(points, warp, warped);
 }
 
 } // namespace pcl::spherical_shadow::kernels

@@ -51,9 +51,10 @@ HWY_INLINE float reach(float range, const RunRule& rule)
   return std::min(range + (rule.gap + rule.slope * range), std::numeric_limits<float>::max());
 }
 
-Run findBySorting(float* ranges, std::size_t count, const RunRule& rule)
+Run findBySorting(std::vector<float> ranges, const RunRule& rule)
 {
-  std::sort(ranges, ranges + count);
+  const std::size_t count = ranges.size();
+  std::sort(ranges.begin(), ranges.end());
   std::size_t begin = 0;
   for (std::size_t end = 1; end <= count; ++end) {
     if (end < count && ranges[end] <= reach(ranges[end - 1], rule)) {
@@ -71,7 +72,7 @@ Run findBySorting(float* ranges, std::size_t count, const RunRule& rule)
   return {};
 }
 
-Run findNearestRunImpl(float* ranges, std::size_t count, RunRule rule)
+Run findNearestRunImpl(const float* ranges, std::size_t count, RunRule rule)
 {
   Split passed = splitAt(ranges, count, -1.0F);
   Split split = passed;
@@ -89,7 +90,7 @@ Run findNearestRunImpl(float* ranges, std::size_t count, RunRule rule)
     }
     passed = split;
   }
-  return findBySorting(ranges, count, rule);
+  return findBySorting({ranges, ranges + count}, rule);
 }
 
 } // namespace
@@ -102,7 +103,7 @@ namespace pcl::spherical_shadow::kernels {
 
 HWY_EXPORT(findNearestRunImpl);
 
-Run findNearestRun(float* ranges, std::size_t count, const RunRule& rule)
+Run findNearestRun(const float* ranges, std::size_t count, const RunRule& rule)
 {
   return HWY_DYNAMIC_DISPATCH(findNearestRunImpl)(ranges, count, rule);
 }

@@ -15,9 +15,7 @@ int threadCount(unsigned int requested)
 void shareOutPoints(std::size_t size, unsigned int threads,
                     const std::function<void(std::size_t, std::size_t)>& work)
 {
-  const Chunks chunks(size, kPointGrain);
-  parallelFor(chunks.count(), threadCount(threads),
-              [&](std::size_t chunk) { work(chunks.begin(chunk), chunks.end(chunk)); });
+  parallelFor(Chunks(size, kPointGrain), threadCount(threads), work);
 }
 
 } // namespace pcl::spherical_shadow

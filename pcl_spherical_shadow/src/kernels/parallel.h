@@ -71,26 +71,12 @@ void parallelFor(std::size_t count, int threads, const Task& task)
   }
 }
 
-template <typename First, typename Second>
-void sideBySide(int threads, const First& first, const Second& second)
+/// Calls task(begin, end) for each piece.
+template <typename Task>
+void parallelFor(const Chunks& chunks, int threads, const Task& task)
 {
-  parallelFor(2, threads, [&](std::size_t task) { task == 0 ? first() : second(); });
-}
-
-/// The total of what add(chunk, sum) adds up for each chunk.
-template <typename Sum, typename Add>
-Sum parallelSum(const Chunks& chunks, int threads, const Add& add)
-{
-  std::array<Sum, Chunks::kMax> parts;
-  parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
-    Sum part;
-    add(chunk, part);
-    parts[chunk] = part;
-  });
-  for (std::size_t chunk = 1; chunk < chunks.count(); ++chunk) {
-    parts[0] += parts[chunk];
-  }
-  return parts[0];
+  parallelFor(chunks.count(), threads,
+              [&](std::size_t chunk) { task(chunks.begin(chunk), chunks.end(chunk)); });
 }
 
 } // namespace pcl::spherical_shadow

@@ -11,9 +11,6 @@ using Vector6 = Eigen::Matrix<double, 6, 1>;
 using Matrix6 = Eigen::Matrix<double, 6, 6>;
 using Pose = Eigen::Isometry3d;
 
-/// Up to six twists, as columns.
-using Directions = Eigen::Matrix<double, 6, Eigen::Dynamic, Eigen::ColMajor, 6, 6>;
-
 /// Where the source lies, in its own frame.
 struct Body {
   Eigen::Vector3d pivot = Eigen::Vector3d::Zero();
@@ -41,14 +38,5 @@ Pose applyTwist(const Vector6& twist, const Pose& pose, const Body& body);
 
 /// The pivot's displacement and the rotation vector that lead from one pose to another.
 Vector6 difference(const Pose& to, const Pose& from, const Body& body);
-
-/// How a point at `lever` from the pivot moves along `direction`, for each part of a twist.
-inline Vector6 jacobianAlong(const Eigen::Vector3d& direction, const Eigen::Vector3d& lever)
-{
-  Vector6 jacobian;
-  jacobian.head<3>() = direction;
-  jacobian.tail<3>() = lever.cross(direction);
-  return jacobian;
-}
 
 } // namespace pcl::spherical_shadow

@@ -1,95 +1,133 @@
 #include "solver/refinement.h"
 
-#include "grid/statistics.h"
+#include "cloud/deskew.h"
+#include "cloud/statistics.h"
 #include "solver/robust_step.h"
-#include "solver/voxel_constraints.h"
 
 namespace pcl::spherical_shadow {
 namespace {
 
-constexpr std::size_t kFewestConstraints = 8;
+constexpr Eigen::Index kFewestRows = 8;
 
-/// Voxels count by their area here, up to a limit, however many points they hold.
-Agreement measureAgreement(const Workspace& workspace, double scale, int threads)
+/// The share of the voxels' variance that more points would not remove.
+double sharedError(const Unexplained& unexplained, const VoxelRows& rows)
 {
-  const double tolerance = square(0.03 * scale);
-  return sumOverRows<Agreement>(
-      workspace.constraints.size(), threads, [&](std::size_t index, Agreement& agreement) {
-        const Constraint& row = workspace.constraints[index];
-        const VoxelMatch& match = workspace.matches[row.match];
-        const Eigen::Vector3f& spread = match.target->variances;
-        const double area = std::min(square(scale), 12.0 * std::sqrt(spread[1] * spread[2]));
-        const double blur = spread[0] * (1.0 / match.source.count + 1.0 / match.target->count);
-        agreement.add(row.jacobian, area, row.residual, tolerance, blur);
-      });
+  return (unexplained.floor / unexplained.variancesOf(rows)).mean();
 }
 
 /// The step, in deviations, after which another pass is not worth its time. It would move the pose
 /// by about a tenth as much. That matters where sensor noise is the only error, and much less where
 /// errors that neighbours share will dominate the covariance.
-double settledWithin(const Problem& problem, const Step& step, const Constraints& constraints)
+double settledWithin(const Unexplained& unexplained, const VoxelRows& rows)
 {
-  if (problem.target.method() == Method::Paper) {
-    return 0.5;
+  return 1.2 + 14.0 * sharedError(unexplained, rows);
+}
+
+double negligibleVariance(const NoiseModel& noise, double scale)
+{
+  return 0.02 * noise.isotropic + 0.006 * noise.along_beam + square(1e-4 * scale);
+}
+
+std::vector<MatchedVoxel> describeVoxels(const VoxelRows& rows,
+                                         const std::vector<VoxelMatch>& matches)
+{
+  constexpr float kRejectedBelow = 0.1F;
+  std::vector<MatchedVoxel> voxels;
+  voxels.reserve(rows.match.size());
+  const VoxelMatch* previous = nullptr;
+  for (Eigen::Index row = 0; row < rows.size(); ++row) {
+    const VoxelMatch& match = matches[rows.match[static_cast<std::size_t>(row)]];
+    if (&match != previous) { // the paper's method has up to three rows a voxel
+      voxels.push_back({match.target->mean, match.target->covariance(),
+                        static_cast<std::size_t>(match.target->count),
+                        static_cast<std::size_t>(match.source.count), Eigen::Vector3d::Zero(),
+                        rows.weight[row], rows.weight[row] < kRejectedBelow});
+    }
+    voxels.back().residual += (rows.terms(row, 6) * rows.terms.block<1, 3>(row, 0)).cast<double>();
+    previous = &match;
   }
-  double shared = 0.0;
-  for (const Constraint& row : constraints) {
-    shared += step.unexplained.floor / step.unexplained.varianceOf(row);
-  }
-  return 1.2 + 7.0 * shared / static_cast<double>(constraints.size());
+  return voxels;
 }
 
 } // namespace
 
-Solution refine(const Problem& problem, const Pose& start, Workspace& workspace)
+void Refiner::pass(const PointView& points, Solution& solution) const
 {
-  const bool robust = problem.target.method() == Method::Robust;
+  const Estimate& estimate = solution.estimate;
+  target_.match(estimate.sweep ? deskew(points, *estimate.sweep, workspace_.deskewed) : points,
+                estimate.pose, estimate.sweep.has_value(), threads_, workspace_.grid,
+                workspace_.matches);
+  solution.rows =
+      makeRows(workspace_.matches, target_, source_.model, estimate, source_.body, threads_);
+  ++solution.iterations;
+}
+
+std::optional<Solution> Refiner::refine(const Estimate& from,
+                                        const std::vector<Solution>& known) const
+{
+  const bool robust = target_.method() == Method::Robust;
+  const double scale = target_.choice().scale;
+  const Body& body = source_.body;
   Solution solution;
-  solution.pose = start;
-  double reach = 0.02 * problem.scale();
+  Estimate& estimate = solution.estimate = from;
+  VoxelRows& rows = solution.rows;
+  Leeway leeway{0.02 * scale, negligibleVariance(target_.noise(), scale), start_.metre};
   double stride = 1.0;
   Step step;
-  while (solution.iterations < problem.max_iterations &&
+  while (solution.iterations < start_.max_iterations &&
          solution.ending == Solution::Ending::StillMoving) {
     // The first pass only has to bring the points into the right voxels.
-    const bool rehearsal = robust && solution.iterations == 0 && problem.max_iterations > 1 &&
-                           4 * problem.sample.size <= problem.source.size;
-    ++solution.iterations;
-    problem.target.match(rehearsal ? problem.sample : problem.source, solution.pose,
-                         problem.threads, workspace.grid, workspace.matches);
-    makeConstraints(problem, solution.pose, workspace);
-    if (workspace.constraints.size() < kFewestConstraints) {
+    const bool rehearsal = robust && known.empty() && solution.iterations == 0 &&
+                           start_.max_iterations > 1 &&
+                           4 * source_.sample.size <= source_.points.size;
+    pass(rehearsal ? source_.sample : source_.points, solution);
+    if (rows.size() < kFewestRows) {
       solution.ending = Solution::Ending::TooFewVoxels;
       return solution;
     }
-    const Vector6 previous = step.twist;
-    step = robust ? solveRobustly(problem, reach, step.unexplained, workspace)
-                  : solveWithoutWeights(problem, workspace.constraints);
+    const Vector6 previous = step.update.twist;
+    step = robust ? solveRobustly(rows, estimate, start_.sweep, body, leeway, step)
+                  : solveWithoutWeights(rows, estimate, start_.sweep, body);
+    const Vector6& twist = step.update.twist;
     // Points that change voxels can keep the pose circling; halving at each turn ends that.
-    if (solution.iterations > 2 && previous.dot(step.information * step.twist) < 0.0) {
+    if (solution.iterations > 2 && previous.dot(step.information * twist) < 0.0) {
       stride /= 2;
     }
-    solution.pose = applyTwist(stride * step.twist, solution.pose, problem.body);
+    estimate = step.update.appliedTo(estimate, body, stride);
+    if (rehearsal) { // too few points to say what is blind
+      step.observability = {};
+    }
     const Vector6 back_to_guess =
-        step.observability.undo(difference(solution.pose, problem.guess, problem.body));
-    solution.pose = applyTwist(back_to_guess, solution.pose, problem.body);
+        step.observability.undo(difference(estimate.pose, start_.guess.pose, body));
+    estimate.pose = applyTwist(back_to_guess, estimate.pose, body);
+    if (std::any_of(known.begin(), known.end(), [&](const Solution& other) {
+          return body.distance(other.estimate.pose, estimate.pose) <
+                 2 * tuning::kStill * start_.metre;
+        })) {
+      return std::nullopt;
+    }
 
-    const double deviations = stride * std::sqrt(step.twist.dot(step.information * step.twist) /
-                                                 problem.target.coverings());
-    const double way_back = problem.body.lengthOf(back_to_guess);
-    if (!rehearsal && deviations < settledWithin(problem, step, workspace.constraints) &&
-        way_back < 1e-3 * problem.scale()) {
+    // A pose that only creeps on is as good as it will get, so patience wears thin.
+    const double patience = std::max(1.0, solution.iterations / 3.0);
+    const double deviations =
+        stride * std::sqrt(twist.dot(step.information * twist) / target_.coverings());
+    const double unforeseen =
+        body.lengthOf(back_to_guess) + stride * body.lengthOf(step.update.sweep.head<6>()) / 20;
+    if (!rehearsal &&
+        deviations < patience * (robust ? settledWithin(step.unexplained, rows) : 0.5) &&
+        unforeseen < patience * 2e-3 * scale) {
       solution.ending = Solution::Ending::Settled;
     }
-    reach = std::min(problem.body.lengthOf(step.twist) + way_back, 0.1 * problem.scale()) / 4;
+    leeway.distance = std::min(body.lengthOf(twist) + unforeseen, 0.1 * scale) / 4;
   }
-  for (Constraint& row : workspace.constraints) {
-    row.residual -= row.jacobian.dot(step.twist);
-    row.variance = step.unexplained.varianceOf(row);
+  rows.terms.col(6) = rows.errorsAfter(step.update);
+  rows.variance = step.unexplained.variancesOf(rows);
+  solution.voxels = describeVoxels(rows, workspace_.matches);
+  if (estimate.sweep) {
+    NormalEquations(rows, rows.weight / rows.variance, estimate, start_.sweep).eliminateSweep(rows);
   }
+  solution.information = step.information;
   solution.observability = step.observability;
-  solution.agreement = measureAgreement(workspace, problem.scale(), problem.threads);
-  solution.weakest_agreement = solution.agreement.weakest(problem.body, solution.observability);
   return solution;
 }
 

@@ -1,119 +1,120 @@
 #include "solver/robust_step.h"
 
-#include "grid/statistics.h"
+#include "cloud/statistics.h"
+#include "trust/testimony.h"
 
 namespace pcl::spherical_shadow {
 namespace {
 
-constexpr double kKernelWidth = 5.0; // in deviations; about 98% efficient on Gaussian noise
-
-/// The median of `value` over the rows whose `rank` is in the lowest `share`, or within `margin`.
-template <typename Rank, typename Value>
-double medianOfLowest(const Constraints& rows, double share, double margin, const Rank& rank,
-                      const Value& value, std::vector<double>& scratch)
+/// The median of `values` over the rows whose `ranks` are in the lowest `share`, or within
+/// `margin`.
+float medianOfLowest(const Rows::Column& ranks, double share, float margin,
+                     const Rows::Column& values)
 {
-  constexpr std::size_t kEnoughToRank = 150;
-  scratch.clear();
-  for (std::size_t i = 0; i < rows.size(); i += rows.size() / kEnoughToRank + 1) {
-    scratch.push_back(rank(rows[i]));
+  const auto count = static_cast<std::size_t>(ranks.size());
+  std::vector<float> chosen;
+  chosen.reserve(count);
+  for (std::size_t row = 0; row < count; row += strideFor(count, 150)) {
+    chosen.push_back(ranks.data()[row]);
   }
-  const double limit = quantile(scratch, share) + margin;
-  scratch.resize(rows.size());
-  std::size_t count = 0;
-  for (const Constraint& row : rows) {
-    scratch[count] = value(row);
-    count += rank(row) <= limit ? 1U : 0U;
+  const float limit = static_cast<float>(quantile(chosen, share)) + margin;
+  chosen.resize(count);
+  std::size_t kept = 0;
+  for (std::size_t row = 0; row < count; ++row) {
+    chosen[kept] = values.data()[row];
+    kept += ranks.data()[row] <= limit ? 1U : 0U;
   }
-  scratch.resize(count);
-  return std::max(0.0, quantile(scratch, 0.5));
+  chosen.resize(kept);
+  return std::max(0.0F, static_cast<float>(quantile(chosen, 0.5)));
 }
 
 /// Each term is what makes the median residual as small as Gaussian noise would, among the voxels
 /// in which that term would show most.
-Unexplained measureUnexplained(const Constraints& rows, const Vector6& twist, double floor,
-                               std::vector<double>& scratch)
+Unexplained measureUnexplained(const VoxelRows& rows, const Rows::Column& squared_errors,
+                               float floor)
 {
-  constexpr double kMedianChiSquare = 0.4549;
+  constexpr float kMedianChiSquare = 0.4549F;
   constexpr double kMostBent = 0.15;
   constexpr double kMostPrecise = 0.4;
-  const auto excess = [&](const Constraint& row) {
-    return square(row.residual - row.jacobian.dot(twist)) * (1.0 / kMedianChiSquare) - row.variance;
-  };
-  const double curvature = medianOfLowest(
-      rows, kMostBent, 0.0,
-      [&](const Constraint& row) { return -row.bending / (row.variance + floor); },
-      [&](const Constraint& row) {
-        return row.bending > 0.0 ? (excess(row) - floor) / row.bending : 0.0;
-      },
-      scratch);
-  floor = medianOfLowest(
-      rows, kMostPrecise, floor,
-      [&](const Constraint& row) { return row.variance + curvature * row.bending; },
-      [&](const Constraint& row) { return excess(row) - curvature * row.bending; }, scratch);
-  return {floor, curvature};
+  const Rows::Column excess = squared_errors * (1.0F / kMedianChiSquare) - rows.variance;
+  const float curvature =
+      medianOfLowest(-rows.bending / (rows.variance + floor), kMostBent, 0.0F,
+                     (excess - floor) * rows.bending / (rows.bending.square() + 1e-36F));
+  return {medianOfLowest(rows.variance + curvature * rows.bending, kMostPrecise, floor,
+                         excess - curvature * rows.bending),
+          curvature};
 }
 
-NormalEquations reweigh(Constraints& rows, const Step& step, double slack, int threads)
-{
-  return sumOverRows<NormalEquations>(
-      rows.size(), threads, [&](std::size_t index, NormalEquations& equations) {
-        Constraint& row = rows[index];
-        const double precision = 1.0 / (step.unexplained.varianceOf(row) + slack);
-        row.weight = robustWeight(square(row.residual - row.jacobian.dot(step.twist)) * precision,
-                                  kKernelWidth);
-        equations.add(row.jacobian, row.residual, row.weight * precision);
-      });
-}
-
-/// Cubes cut scan lines and creases into slivers, some of which look like true planes.
-double shareOfFalsePlanes(GridType grid) { return grid == GridType::Spherical ? 0.004 : 0.03; }
-
-} // namespace
-
-Step solveRobustly(const Problem& problem, double reach, Unexplained unexplained,
-                   Workspace& workspace)
+/// Reweighs until the update settles. `slack` is the variance that the kernel starts with.
+void settle(Step& step, double slack, const Leeway& leeway, const Rows::Column& kept,
+            VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief)
 {
   constexpr int kMostRounds = 30;
   constexpr double kNarrowing = 6.0;
   constexpr double kSettledWithin = 0.5; // deviations
-  const NoiseModel& noise = problem.target.noise();
-  const double negligible =
-      0.02 * noise.isotropic + 0.006 * noise.along_beam + square(1e-4 * problem.scale());
-  Constraints& rows = workspace.constraints;
-  Step step;
-  step.unexplained = unexplained;
-  double slack = square(reach);
   bool settled = false;
   for (int round = 0; round < kMostRounds && !settled; ++round) {
+    const Rows::Column squared_errors = rows.errorsAfter(step.update).square();
     if (round > 0 && (slack > 0.0 || round % 4 == 1)) {
-      step.unexplained =
-          measureUnexplained(rows, step.twist, step.unexplained.floor, workspace.values);
+      step.unexplained = measureUnexplained(rows, squared_errors, step.unexplained.floor);
     }
-    slack = slack > std::max(negligible, step.unexplained.floor) ? slack : 0.0;
-    const NormalEquations equations = reweigh(rows, step, slack, problem.threads);
-    if (round == 0) {
-      step.observability =
-          Observability(rows, problem.body, shareOfFalsePlanes(problem.target.choice().type));
-    }
+    slack =
+        slack > std::max<double>(leeway.negligible_variance, step.unexplained.floor) ? slack : 0.0;
+    const Rows::Column precision =
+        (step.unexplained.variancesOf(rows) + static_cast<float>(slack)).inverse();
+    rows.weight = kept * robustWeights(squared_errors * precision, tuning::kRobustWidth);
+    const NormalEquations equations(rows, rows.weight * precision, estimate, belief);
     const Vector6 twist = step.observability.invert(equations.information) * equations.gradient;
-    const Vector6 change = twist - step.twist;
+    const Vector6 change = twist - step.update.twist;
     settled = round > 0 && slack == 0.0 &&
               change.dot(equations.information * change) < square(kSettledWithin);
-    step.twist = twist;
+    step.update = equations.updateFor(twist);
     step.information = equations.information;
     slack /= kNarrowing;
+  }
+}
+
+} // namespace
+
+Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
+                   const Body& body, const Leeway& leeway, const Step& previous)
+{
+  Step step;
+  step.unexplained = previous.unexplained;
+  const double slack = square(leeway.distance);
+  rows.weight =
+      robustWeights(rows.terms.col(6).array().square() /
+                        (step.unexplained.variancesOf(rows) +
+                         static_cast<float>(std::max(slack, square(tuning::kStill * leeway.unit)))),
+                    tuning::kRobustWidth);
+  step.observability = Observability(rows, body);
+  // A few witnesses that come and go as the pose moves along a direction are none.
+  if (!step.observability.isBeyondDoubt() &&
+      step.observability.blind().size() < previous.observability.blind().size()) {
+    step.observability = previous.observability;
+  }
+  settle(step, slack, leeway, Rows::Column::Ones(rows.size()), rows, estimate, belief);
+
+  for (const Vector6& slide : weakSlides(rows, step.observability.projector(), leeway.unit)) {
+    const Testimony testimony(rows, rows.errorsAfter(step.update),
+                              step.unexplained.variancesOf(rows), slide, leeway.unit);
+    const double dissent = testimony.strongestDissent();
+    if (testimony.supportFor(dissent) + 1.0 >
+        tuning::kClearLead * (testimony.supportFor(0.0) + 1.0)) {
+      step.update.twist += dissent * slide;
+      settle(step, square(dissent / 10), leeway, testimony.without(dissent), rows, estimate,
+             belief);
+    }
   }
   return step;
 }
 
-Step solveWithoutWeights(const Problem& problem, const Constraints& constraints)
+Step solveWithoutWeights(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
+                         const Body& body)
 {
-  NormalEquations equations;
-  for (const Constraint& row : constraints) {
-    equations.add(row.jacobian, row.residual, 1.0 / row.variance);
-  }
-  const Observability observability(constraints, problem.body, 0.0);
-  return {observability.invert(equations.information) * equations.gradient,
+  const NormalEquations equations(rows, rows.variance.inverse(), estimate, belief);
+  const Observability observability(rows, body);
+  return {equations.updateFor(observability.invert(equations.information) * equations.gradient),
           equations.information,
           observability,
           {}};

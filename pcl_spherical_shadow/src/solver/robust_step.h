@@ -1,35 +1,42 @@
-// Solves one pass's constraints without touching a point.
+// Solves one pass's rows without touching a point.
 #pragma once
 
-#include "solver/observability.h"
-#include "solver/problem.h"
+#include "trust/observability.h"
 
 namespace pcl::spherical_shadow {
 
 /// Error that the residuals show beyond each voxel's own variance. Real sensors and surfaces have
 /// errors that averaging does not remove.
 struct Unexplained {
-  double floor = 0.0;     // a variance that every voxel has
-  double curvature = 0.0; // squared
+  float floor = 0.0F;     // a variance that every voxel has
+  float curvature = 0.0F; // squared
 
-  double varianceOf(const Constraint& row) const
+  Rows::Column variancesOf(const VoxelRows& rows) const
   {
-    return row.variance + floor + curvature * row.bending;
+    return rows.variance + floor + curvature * rows.bending;
   }
 };
 
 struct Step {
-  Vector6 twist = Vector6::Zero();
+  Update update;
   Matrix6 information = Matrix6::Zero();
   Observability observability;
   Unexplained unexplained;
 };
 
-/// Sets the constraints' weights. The kernel starts wide enough for a pose that is `reach` off and
-/// then narrows, so the few voxels that fix a direction are not rejected before they have pulled.
-Step solveRobustly(const Problem& problem, double reach, Unexplained unexplained,
-                   Workspace& workspace);
+/// How far off the pose may still be.
+struct Leeway {
+  double distance = 0.0;
+  double negligible_variance = 0.0;
+  double unit = 1.0;
+};
 
-Step solveWithoutWeights(const Problem& problem, const Constraints& constraints);
+/// Sets the rows' weights. The kernel starts wide enough for the leeway and then narrows, so the
+/// few voxels that fix a direction are not rejected before they have pulled.
+Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
+                   const Body& body, const Leeway& leeway, const Step& previous);
+
+Step solveWithoutWeights(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
+                         const Body& body);
 
 } // namespace pcl::spherical_shadow

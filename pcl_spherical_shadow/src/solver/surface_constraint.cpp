@@ -1,136 +1,177 @@
 #include "solver/surface_constraint.h"
 
-#include "grid/statistics.h"
-
-#include <pcl/spherical_shadow/geometry.h>
+#include "cloud/statistics.h"
 
 namespace pcl::spherical_shadow {
 namespace {
 
-/// Both scans' points in one voxel, on the target patch's axes: its normal first.
-struct Pair {
-  double target_count;
-  double source_count;
-  double target_share; // of the say in the shared plane; equal once both have ample points
-  Eigen::Vector3d target_spread;
-  Eigen::Matrix3d source_spread;
-  Eigen::Vector3d gap; // from the source's mean to the target's
-  Eigen::Vector3d beam;
+using Lanes = Eigen::Array<float, kVoxelBatch, 1>; // one value for each voxel
+using Triple = std::array<Lanes, 3>;
+
+/// Both scans' points in each voxel, on the target patch's axes: its normal first.
+struct Pairs {
+  Lanes target_count;
+  Lanes source_count;
+  Lanes target_share; // of the say in the shared plane; equal once both have ample points
+  Triple target_spread;
+  Triple source_spread;
+  Triple source_crossed; // between each axis and the next
+  Triple gap;            // from the source's mean to the target's
+  Triple beam;
 };
 
-/// The slopes of the plane that fits both scans, against the target's own.
-Eigen::Vector2d sharedSlopes(const Pair& pair, const Pass& pass)
+Pairs pairsOf(const std::array<const VoxelMatch*, kVoxelBatch>& matches, const Pass& pass)
 {
-  Eigen::Matrix3d pooled = (1.0 - pair.target_share) * pair.source_spread;
-  pooled.diagonal() += pair.target_share * pair.target_spread;
-  if (pass.noise.along_beam > 0.0) {
-    // Range noise would turn the normal away from the beam. No more is taken out than is there.
-    const Eigen::Array3d room =
-        Eigen::Array3d(1.3, 0.5, 0.5) * pair.target_spread.array() + pass.least_variance;
-    const double range_noise =
-        std::min(pass.noise.along_beam, 1.0 / (pair.beam.array().square() / room).sum());
-    pooled -= range_noise * pair.beam * pair.beam.transpose();
+  constexpr float kAmplePoints = 30.0F;
+  const Eigen::Matrix3f to_source = pass.pose.linear().transpose().cast<float>();
+  Pairs pairs;
+  for (int lane = 0; lane < Lanes::SizeAtCompileTime; ++lane) {
+    const auto& [patch, source, time_sums] = *matches[lane];
+    const Eigen::Matrix3f axes = to_source * patch->axes;
+    Eigen::Matrix3f spread = axes.transpose() * (source.covariance * axes);
+    Eigen::Vector3f gap =
+        patch->axes.transpose() * (patch->mean - pass.pose * source.mean).cast<float>();
+    if (!pass.scan_normal.isZero(0.0F)) {
+      const Eigen::Vector3f up = patch->axes.transpose() * pass.scan_normal;
+      spread += up.cwiseAbs2().dot(patch->variances) * up * up.transpose();
+      gap -= up.dot(gap) * up;
+    }
+    const Eigen::Vector3f beam = pass.noise.beamTo(*patch);
+    pairs.target_count[lane] = static_cast<float>(patch->count);
+    pairs.source_count[lane] = static_cast<float>(source.count);
+    for (int axis = 0; axis < 3; ++axis) {
+      pairs.target_spread[axis][lane] = patch->variances[axis];
+      pairs.source_spread[axis][lane] = spread(axis, axis);
+      pairs.source_crossed[axis][lane] = spread(axis, (axis + 1) % 3);
+      pairs.gap[axis][lane] = gap[axis];
+      pairs.beam[axis][lane] = beam[axis];
+    }
   }
-  return pooled.bottomRightCorner<2, 2>().inverse() * pooled.block<2, 1>(1, 0);
+  const Lanes target_say = (pairs.target_count - 1.0F).min(kAmplePoints);
+  pairs.target_share = target_say / (target_say + (pairs.source_count - 1.0F).min(kAmplePoints));
+  return pairs;
+}
+
+/// The slopes of the plane that fits both scans, against the target's own.
+std::array<Lanes, 2> sharedSlopes(const Pairs& pairs, const Pass& pass)
+{
+  // Range noise would turn the normal away from the beam. No more is taken out than is there.
+  constexpr std::array<float, 3> kRoom{1.3F, 0.5F, 0.5F};
+  Lanes crowding = Lanes::Constant(1e-30F);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    crowding +=
+        pairs.beam[axis].square() / (kRoom[axis] * pairs.target_spread[axis] + pass.least_variance);
+  }
+  const Lanes range_noise = crowding.inverse().min(static_cast<float>(pass.noise.along_beam));
+  const Lanes source_share = 1.0F - pairs.target_share;
+  const auto pooled = [&](std::size_t axis) -> Lanes {
+    return source_share * pairs.source_spread[axis] +
+           pairs.target_share * pairs.target_spread[axis] - range_noise * pairs.beam[axis].square();
+  };
+  const auto crossed = [&](std::size_t axis) -> Lanes {
+    return source_share * pairs.source_crossed[axis] -
+           range_noise * pairs.beam[axis] * pairs.beam[(axis + 1) % 3];
+  };
+  const Lanes ratio = crossed(1) / pooled(2);
+  const Lanes first = (crossed(0) - ratio * crossed(2)) / (pooled(1) - ratio * crossed(1));
+  return {first, crossed(2) / pooled(2) - ratio * first};
 }
 
 /// Variances along the shared normal.
 struct Thickness {
-  double target;
-  double source;
+  Lanes target;
+  Lanes source;
 };
 
 /// A few points can look thin by chance, so each thickness leans on a broader estimate: the
 /// target's on the cloud's noise, and the source's on the target's. One source point is enough.
-Thickness measureThickness(const Pair& pair, const Eigen::Vector3d& normal, double noise,
+Thickness measureThickness(const Pairs& pairs, const Triple& normal, const Lanes& noise,
                            const Pass& pass)
 {
-  constexpr double kPriorPoints = 6.0;
-  const double target_squares =
-      (pair.target_count - 1.0) * normal.cwiseAbs2().dot(pair.target_spread);
-  const double source_squares =
-      (pair.source_count - 1.0) * std::max(0.0, normal.dot(pair.source_spread * normal));
-  const double target = pass.least_variance + (target_squares + kPriorPoints * noise) /
-                                                  (pair.target_count - 3.0 + kPriorPoints);
-  return {target,
-          (source_squares + kPriorPoints * target) / (pair.source_count - 1.0 + kPriorPoints)};
+  constexpr float kPriorPoints = 6.0F;
+  Lanes of_target = Lanes::Zero();
+  Lanes of_source = Lanes::Zero();
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    of_target += normal[axis].square() * pairs.target_spread[axis];
+    of_source += normal[axis] * (normal[axis] * pairs.source_spread[axis] +
+                                 2.0F * normal[(axis + 1) % 3] * pairs.source_crossed[axis]);
+  }
+  const Lanes target =
+      pass.least_variance + ((pairs.target_count - 1.0F) * of_target + kPriorPoints * noise) /
+                                (pairs.target_count + (kPriorPoints - 3.0F));
+  return {target, ((pairs.source_count - 1.0F) * of_source.max(0.0F) + kPriorPoints * target) /
+                      (pairs.source_count + (kPriorPoints - 1.0F))};
 }
 
-/// The variance of the target normal's angle toward each in-plane axis.
-Eigen::Array2d tiltVariances(const Pair& pair, double thickness, double roughness, double noise,
-                             const Pass& pass)
+/// The variance of the target normal's angle toward an in-plane axis.
+Lanes tiltVariance(const Pairs& pairs, std::size_t axis, const Lanes& thickness,
+                   const Lanes& roughness, const Lanes& noise, const Pass& pass)
 {
-  const Eigen::Array2d spread = pair.target_spread.tail<2>();
-  const Eigen::Array2d per_spread = (spread - pair.target_spread[0]).inverse();
+  const Lanes& spread = pairs.target_spread[axis];
+  const Lanes per_spread = (spread - pairs.target_spread[0]).inverse();
   // The beam shears the noise, and so do the wedge's sides, which run along it.
-  const double shear = pass.noise.viewpoint ? 0.3 * pass.noise.along_beam * pair.beam[0] +
-                                                  0.6 * pass.noise.isotropic / pair.beam[0]
-                                            : 0.0;
-  const Eigen::Array2d by_chance = thickness / pair.target_count * spread * per_spread.square();
-  const Eigen::Array2d by_shape = 0.1 * roughness * per_spread;
-  const Eigen::Array2d by_clipping = (0.5 * std::max(noise, thickness) * per_spread).square();
-  const Eigen::Array2d by_shear = (shear * pair.beam.tail<2>().array() * per_spread).square();
+  const Lanes facing = pairs.beam[0].abs().max(1e-3F);
+  const Lanes shear = static_cast<float>(0.3 * pass.noise.along_beam) * facing +
+                      static_cast<float>(0.6 * pass.noise.isotropic) / facing;
+  const Lanes by_chance = thickness * per_spread / pairs.target_count * (spread * per_spread);
+  const Lanes by_shape = 0.1F * roughness * per_spread;
+  const Lanes by_clipping = (0.5F * noise.max(thickness) * per_spread).square();
+  const Lanes by_shear = (shear * pairs.beam[axis] * per_spread).square();
   return by_chance + by_shape + by_clipping + by_shear;
 }
 
 } // namespace
 
-Constraint surfaceConstraint(const VoxelMatch& match, const Pass& pass)
+std::array<Constraint, kVoxelBatch>
+surfaceConstraints(const std::array<const VoxelMatch*, kVoxelBatch>& matches, const Pass& pass)
 {
-  constexpr int kAmplePoints = 30;
-  constexpr double kNoiseMargin = 1.25;
-  constexpr double kLeastTilt = 1.0 * kDegree;
-  const Patch& patch = *match.target;
-  const Eigen::Matrix3d axes = patch.axes.cast<double>();
-  const Eigen::Matrix3d source_to_patch = axes.transpose() * pass.pose.linear();
-  const Eigen::Vector3d source_mean = pass.pose * match.source.mean;
-  const double target_say = std::min(patch.count - 1, kAmplePoints);
-  const double source_say = std::min(match.source.count - 1, kAmplePoints);
-  const Pair pair{static_cast<double>(patch.count),
-                  static_cast<double>(match.source.count),
-                  target_say / (target_say + source_say),
-                  patch.variances.cast<double>(),
-                  source_to_patch * match.source.covariance * source_to_patch.transpose(),
-                  axes.transpose() * (patch.mean - source_mean),
-                  pass.noise.beamTo(patch)};
-  const double per_target = 1.0 / pair.target_count;
-  const double per_source = 1.0 / pair.source_count;
+  constexpr float kNoiseMargin = 1.25F;
+  constexpr auto kLeastTilt = static_cast<float>(1.0 * kDegree);
+  const Pairs pairs = pairsOf(matches, pass);
+  const Lanes per_target = pairs.target_count.inverse();
+  const Lanes per_source = pairs.source_count.inverse();
+  const std::array<Lanes, 2> slopes = sharedSlopes(pairs, pass);
+  const Lanes cosine = (1.0F + slopes[0].square() + slopes[1].square()).sqrt().inverse();
+  const Triple normal{cosine, -slopes[0] * cosine, -slopes[1] * cosine};
+  const Lanes noise = static_cast<float>(pass.noise.isotropic) +
+                      static_cast<float>(pass.noise.along_beam) * pairs.beam[0].square();
+  const Thickness thickness = measureThickness(pairs, normal, noise, pass);
+  const Lanes roughness = (thickness.target - kNoiseMargin * noise).max(0.0F);
 
-  const Eigen::Vector2d slopes = sharedSlopes(pair, pass);
-  const Eigen::Vector3d normal =
-      Eigen::Vector3d(1.0, -slopes[0], -slopes[1]) * (1.0 / std::sqrt(1.0 + slopes.squaredNorm()));
-  const double noise = pass.noise.alongNormal(pair.beam);
-  const Thickness thickness = measureThickness(pair, normal, noise, pass);
-  const double roughness = std::max(0.0, thickness.target - kNoiseMargin * noise);
-  const Eigen::Array2d tilts = tiltVariances(pair, thickness.target, roughness, noise, pass);
-  const Eigen::Array2d slide = pair.gap.tail<2>().array().square();
-  // On a curved surface, points that spread wider have their mean deeper.
-  const Eigen::Array2d widening =
-      pair.source_spread.diagonal().tail<2>().array() * (1.0 - per_source) -
-      pair.target_spread.tail<2>().array() * (1.0 - per_target) +
-      slide * (2 * pair.target_share - 1.0);
-
-  const double by_sampling = thickness.target * per_target + thickness.source * per_source;
-  const double by_hidden_roughness =
-      pass.noise.hidden_roughness * noise * (per_target + per_source);
+  const Lanes by_sampling = thickness.target * per_target + thickness.source * per_source;
+  const Lanes by_hidden_roughness =
+      static_cast<float>(pass.noise.hidden_roughness) * noise * (per_target + per_source);
   // Thicknesses that differ by more than chance mean that the scans see different things.
-  const double by_mismatch =
-      std::max(0.0, thickness.target + thickness.source -
-                        2 * std::sqrt(thickness.target * thickness.source) - 2 * by_sampling);
-  const double by_tilt = pair.target_share * (tilts * slide).sum();
-  const double by_curvature =
-      roughness * (widening / pair.target_spread.tail<2>().array()).square().sum();
+  const Lanes by_mismatch =
+      ((thickness.target.sqrt() - thickness.source.sqrt()).square() - 2.0F * by_sampling).max(0.0F);
+  Lanes variance = by_sampling + by_hidden_roughness + by_mismatch;
+  Lanes bending = Lanes::Zero();
+  std::array<Lanes, 2> doubts;
+  for (std::size_t axis = 1; axis < 3; ++axis) {
+    const Lanes tilt = tiltVariance(pairs, axis, thickness.target, roughness, noise, pass);
+    const Lanes slide = pairs.gap[axis].square();
+    // On a curved surface, points that spread wider have their mean deeper.
+    const Lanes widening = pairs.source_spread[axis] * (1.0F - per_source) -
+                           pairs.target_spread[axis] * (1.0F - per_target) +
+                           slide * (2.0F * pairs.target_share - 1.0F);
+    variance += pairs.target_share * tilt * slide +
+                roughness * (widening / pairs.target_spread[axis]).square();
+    bending += 0.25F * widening.square();
+    doubts[axis - 1] = (tilt + slopes[axis - 1].square() + kLeastTilt * kLeastTilt).sqrt();
+  }
 
-  Constraint constraint;
-  constraint.lever = source_mean - pass.pivot;
-  constraint.jacobian = jacobianAlong(axes * normal, constraint.lever);
-  constraint.residual = normal.dot(pair.gap);
-  constraint.variance = by_sampling + by_hidden_roughness + by_mismatch + by_tilt + by_curvature;
-  constraint.bending = (widening / 2).square().sum();
-  const Eigen::Array2f doubt =
-      (tilts + slopes.array().square() + square(kLeastTilt)).sqrt().cast<float>();
-  constraint.tilts = {patch.axes.col(1) * doubt[0], patch.axes.col(2) * doubt[1]};
-  return constraint;
+  const Lanes residual =
+      normal[0] * pairs.gap[0] + normal[1] * pairs.gap[1] + normal[2] * pairs.gap[2];
+  std::array<Constraint, kVoxelBatch> constraints;
+  for (int lane = 0; lane < Lanes::SizeAtCompileTime; ++lane) {
+    constraints[lane] = {matches[lane]->target->axes *
+                             Eigen::Vector3f(normal[0][lane], normal[1][lane], normal[2][lane]),
+                         residual[lane],
+                         variance[lane],
+                         bending[lane],
+                         {doubts[0][lane], doubts[1][lane]}};
+  }
+  return constraints;
 }
 
 } // namespace pcl::spherical_shadow

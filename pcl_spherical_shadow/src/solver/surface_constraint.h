@@ -1,21 +1,34 @@
 #pragma once
 
-#include "grid/noise_model.h"
-#include "solver/constraint.h"
+#include "cloud/noise_model.h"
+#include "solver/pose.h"
 
 namespace pcl::spherical_shadow {
 
 /// What all voxels of one pass share.
 struct Pass {
   Pose pose;
-  Eigen::Vector3d pivot; // in the target's frame
   NoiseModel noise;
-  double least_variance; // keeps noiseless clouds from dividing by zero
+  float least_variance;        // keeps noiseless clouds from dividing by zero
+  Eigen::Vector3f scan_normal; // of a 2D target, whose lines were made into walls
 };
+
+/// One row of VoxelRows.
+struct Constraint {
+  Eigen::Vector3f direction = Eigen::Vector3f::Zero();
+  float residual = 0.0F;
+  float variance = 1.0F;
+  float bending = 0.0F;
+  Eigen::Array2f tilts = Eigen::Array2f::Zero();
+};
+
+/// Voxels are taken this many at a time, so that their arithmetic runs in vectors.
+inline constexpr std::size_t kVoxelBatch = 16;
 
 /// The distance between the two means along the normal of a plane fitted to both scans. On a curved
 /// surface that shared normal is square to the chord between the means, so the distance stays zero
 /// wherever on the surface each scan's points fall.
-Constraint surfaceConstraint(const VoxelMatch& match, const Pass& pass);
+std::array<Constraint, kVoxelBatch>
+surfaceConstraints(const std::array<const VoxelMatch*, kVoxelBatch>& matches, const Pass& pass);
 
 } // namespace pcl::spherical_shadow

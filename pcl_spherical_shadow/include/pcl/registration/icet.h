@@ -3,11 +3,13 @@
 #include <pcl/spherical_shadow/adapters/cloud_view.h>
 #include <pcl/spherical_shadow/adapters/lazy_kdtree.h>
 #include <pcl/spherical_shadow/adapters/sensor_setting.h>
+#include <pcl/spherical_shadow/adapters/time_field.h>
 #include <pcl/spherical_shadow/matcher.h>
 
 #include <pcl/registration/registration.h>
 
 #include <limits>
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -55,6 +57,26 @@ public:
   void setInputTarget(const PointCloudTargetConstPtr& cloud, const Grid::ConstPtr& grid);
   /** \brief The grid that came with the target, or null. */
   Grid::ConstPtr getTargetGrid() const { return state_.grid; }
+
+  /** \brief Adds a piece to the target, or replaces the piece with this id, at a cost that follows
+   * the piece and not the map. The cloud must not change while it is in the map. A target from
+   * setInputTarget() stays, and the next such call replaces all pieces. */
+  void addTarget(const PointCloudTargetConstPtr& cloud, const std::string& id);
+  /** \brief Returns whether there was such a piece. */
+  bool removeTarget(const std::string& id);
+  /** \brief A number serves as an id too. */
+  template <typename Number, typename = std::enable_if_t<std::is_integral_v<Number>>>
+  void addTarget(const PointCloudTargetConstPtr& cloud, Number id)
+  {
+    addTarget(cloud, std::to_string(id));
+  }
+  template <typename Number, typename = std::enable_if_t<std::is_integral_v<Number>>>
+  bool removeTarget(Number id)
+  {
+    return removeTarget(std::to_string(id));
+  }
+  /** \brief Joins a map's pieces, which through a base pointer only the first search does. */
+  PointCloudTargetConstPtr getInputTarget();
 
   void setInputSource(const PointCloudSourceConstPtr& cloud) override;
   void setIndices(const IndicesPtr& indices) override { chooseIndices(indices); }
@@ -111,8 +133,32 @@ public:
   double getTransformationLikelihood() const { return state_.result.likelihood; }
   /** \brief NDT's older name for getTransformationLikelihood(). */
   double getTransformationProbability() const { return state_.result.likelihood; }
-  /** \brief The most iterations that any one level of the solve took. */
+  /** \brief The passes over the source on the final grid. */
   int getFinalNumIteration() const { return state_.result.iterations; }
+  ///@}
+
+  /** \name Motion during the sweep */
+  ///@{
+  /** \brief Solves for the source's motion during its sweep together with the pose, which is then
+   * that of the sweep's middle instant. The output is deskewed. The source must be in the sensor's
+   * frame, and the target rigid. Off by default, since deskewed clouds often keep their times. */
+  void setDeskew(bool deskew) { state_.deskew = deskew; }
+  bool getDeskew() const { return state_.deskew; }
+  /** \brief What the last alignment found. Zero unless deskewing. */
+  const spherical_shadow::SweepMotion& getSweepMotion() const { return state_.result.sweep; }
+
+  /** \brief One for each point of the source, in any unit, in place of its own field named time, t,
+   * timestamp or offset_time. They serve until others, or none, are set. */
+  void setPointTimes(const std::vector<double>& times) { state_.times.values = times; }
+  const std::vector<double>& getPointTimes() const { return state_.times.values; }
+  /** \brief For points without times, in the order in which a lidar that spins about z took them.
+   */
+  void setTimesFromAzimuth(bool from_azimuth) { state_.times.from_azimuth = from_azimuth; }
+  bool getTimesFromAzimuth() const { return state_.times.from_azimuth; }
+  /** \brief What is known of the motion. By default it is none, give or take 1 m and 0.2 radians.
+   */
+  void setSweepPrior(const spherical_shadow::SweepPrior& prior) { state_.sweep_prior = prior; }
+  const spherical_shadow::SweepPrior& getSweepPrior() const { return state_.sweep_prior; }
   ///@}
 
   /** \name NDT's settings */
@@ -230,6 +276,10 @@ private:
     spherical_shadow::GridOptions options;
     spherical_shadow::SensorSetting sensor;
     Grid::ConstPtr grid;
+    std::map<std::string, PointCloudTargetConstPtr> pieces;
+    bool deskew = false;
+    spherical_shadow::PointTimes times;
+    spherical_shadow::SweepPrior sweep_prior;
     double step_size = 0.1;
     double outlier_ratio = 0.55;
     unsigned int threads = 1;
@@ -259,7 +309,12 @@ private:
   double fitnessAcrossTypes(double max_squared_distance = std::numeric_limits<double>::max());
   /** \brief `output` may be `source` itself. */
   void solve(const PointCloudSource& source, PointCloudSource& output, const Matrix4& guess);
+  /** \brief Gives the source deskewed, or else a refusal in the result. */
+  void solveSweep(const PointCloudSource& source, const spherical_shadow::PointView& points,
+                  PointCloudSource& output, const Matrix4& guess);
   void prepareTarget();
+  void preparePiece(const std::string& id, const PointCloud<PointTarget>& piece);
+  void notePiecesChanged();
   void guardIndices();
   void noteMissingCloud();
   void stopSharingWithOriginal();
@@ -267,6 +322,7 @@ private:
   std::string findInvalidSetting() const;
 
   State state_;
+  spherical_shadow::Sweep sweep_; // scratch memory
 };
 
 } // namespace pcl

@@ -23,6 +23,15 @@ inline PlainMatrix6 pivotShift(const Eigen::Vector3d& offset)
   return shift;
 }
 
+/** \brief Turns both halves of a small motion or a pose error onto other axes. */
+inline PlainMatrix6 axesTurn(const Eigen::Matrix3d& rotation)
+{
+  PlainMatrix6 turn = PlainMatrix6::Zero();
+  turn.topLeftCorner<3, 3>() = rotation;
+  turn.bottomRightCorner<3, 3>() = rotation;
+  return turn;
+}
+
 /** \brief Where the sensor is in a cloud's frame. */
 struct SensorFrame {
   Eigen::Vector3d origin = Eigen::Vector3d::Zero();

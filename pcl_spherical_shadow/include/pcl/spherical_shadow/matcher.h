@@ -38,12 +38,23 @@ public:
   /** \brief Builds the target's voxels. The points are not read again after this call. */
   void setTarget(const TargetInput& target, unsigned int threads = 1);
 
+  /** \brief Adds a piece to a map, or replaces the piece of that name, at a cost that follows the
+   * piece. The first piece takes the place of any other target, and its options serve for all. */
+  void addTarget(const TargetInput& piece, const std::string& id, unsigned int threads = 1);
+  /** \brief Returns whether there was such a piece. */
+  bool removeTarget(const std::string& id, unsigned int threads = 1);
+  bool hasPieces() const;
+
   const GridChoice& gridChoice() const;
 
   /** \brief What the user should know about a usable target; empty as a rule. */
   const std::string& targetWarning() const;
 
   Result align(const PointView& source, const PlainMatrix4& guess, const SolverOptions& options);
+
+  /** \brief Solves for the source's motion too. The pose is that of the sweep's middle instant. */
+  Result alignSweep(const Sweep& source, const PlainMatrix4& guess, const SweepPrior& prior,
+                    const SolverOptions& options);
 
 private:
   struct State;

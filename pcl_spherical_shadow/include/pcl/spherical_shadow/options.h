@@ -52,14 +52,15 @@ struct GridOptions {
   std::optional<double> radial_padding;
 
   /** \brief The spherical grid's parameters, with the paper's for those that are unset. */
-  ShadowOptions overPaperParameters() const
+  ShadowOptions overPaperParameters() const { return over({}); }
+
+  ShadowOptions over(const ShadowOptions& others) const
   {
-    const ShadowOptions paper;
-    return {azimuth_resolution.value_or(paper.azimuth_resolution),
-            elevation_resolution.value_or(paper.elevation_resolution),
-            jump_threshold.value_or(paper.jump_threshold),
-            min_cluster_size.value_or(paper.min_cluster_size),
-            radial_padding.value_or(paper.radial_padding)};
+    return {azimuth_resolution.value_or(others.azimuth_resolution),
+            elevation_resolution.value_or(others.elevation_resolution),
+            jump_threshold.value_or(others.jump_threshold),
+            min_cluster_size.value_or(others.min_cluster_size),
+            radial_padding.value_or(others.radial_padding)};
   }
 };
 

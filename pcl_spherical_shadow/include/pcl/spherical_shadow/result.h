@@ -2,6 +2,7 @@
 
 #include <pcl/spherical_shadow/export.h>
 #include <pcl/spherical_shadow/geometry.h>
+#include <pcl/spherical_shadow/sweep.h>
 #include <pcl/spherical_shadow/voxel.h>
 
 #include <iosfwd>
@@ -21,7 +22,9 @@ enum class Status {
   CoordinatesTooLarge,
   NoOverlap,
   PoorFit,
-  IterationLimit
+  IterationLimit,
+  Ambiguous,
+  InvalidTimes
 };
 
 /** \brief A stable name for logs and files, such as "poor_fit". */
@@ -36,7 +39,8 @@ PCL_SPHERICAL_SHADOW_EXPORT std::ostream& operator<<(std::ostream& stream, Statu
 inline bool isBadInput(Status status)
 {
   return status != Status::NotRun && status != Status::Converged && status != Status::NoOverlap &&
-         status != Status::PoorFit && status != Status::IterationLimit;
+         status != Status::PoorFit && status != Status::IterationLimit &&
+         status != Status::Ambiguous;
 }
 
 /** \brief The standard deviation, in metres or radians, given to what the scans do not show. */
@@ -60,8 +64,10 @@ struct Result {
   std::vector<MatchedVoxel> voxels;
   /** \brief From 0 to 1: how much of the source lies on the target's surfaces. */
   double likelihood = 0.0;
-  /** \brief The most iterations that any one level took. */
+  /** \brief The passes over the source on the final grid. */
   int iterations = 0;
+  /** \brief The source's motion during its sweep. Zero unless that was solved for. */
+  SweepMotion sweep = {};
 
   bool converged() const { return status == Status::Converged; }
 

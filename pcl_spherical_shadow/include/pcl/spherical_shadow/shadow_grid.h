@@ -12,6 +12,7 @@
 namespace pcl::spherical_shadow {
 
 class SphericalGrid;
+struct WedgeRules;
 
 /** \brief The truncated voxels of one scan. It never changes, so it can be shared freely. */
 class PCL_SPHERICAL_SHADOW_EXPORT ShadowGrid {
@@ -24,6 +25,11 @@ public:
   /** \throws std::invalid_argument naming the option or sensor pose that makes no sense. */
   ShadowGrid(const PointView& points, const SensorFrame& sensor, const ShadowOptions& options);
 
+  /** \brief With the parameters that `options` leaves unset chosen from the scan. The jump
+   * threshold then grows with range, and the poles are turned out of view. */
+  static ShadowGrid fittedTo(const PointView& points, const SensorFrame& sensor,
+                             const GridOptions& options);
+
   /** \brief For each point, the index in voxels() of the voxel that holds it, or kOutside. */
   std::vector<std::int32_t> locate(const PointView& points) const;
 
@@ -35,6 +41,9 @@ public:
   const SphericalGrid& internals() const { return *grid_; }
 
 private:
+  ShadowGrid() = default;
+  void build(const PointView& points, const SensorFrame& sensor, const WedgeRules& rules);
+
   SensorFrame sensor_;
   ShadowOptions options_;
   std::shared_ptr<const SphericalGrid> grid_;

@@ -32,9 +32,7 @@ inline UncertainPose compose(const UncertainPose& first, const UncertainPose& se
   const Eigen::Matrix3d rotation = first.transform.topLeftCorner<3, 3>();
   const Eigen::Vector3d step = rotation * second.transform.topRightCorner<3, 1>();
   const PlainMatrix6 swing = pivotShift(step);
-  PlainMatrix6 turn = PlainMatrix6::Zero();
-  turn.topLeftCorner<3, 3>() = rotation;
-  turn.bottomRightCorner<3, 3>() = rotation;
+  const PlainMatrix6 turn = axesTurn(rotation);
   return {first.transform * second.transform, swing * first.covariance * swing.transpose() +
                                                   turn * second.covariance * turn.transpose()};
 }

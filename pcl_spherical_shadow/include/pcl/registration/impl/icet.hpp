@@ -6,6 +6,7 @@
 #include <pcl/impl/pcl_base.hpp> // PCL compiles it for its own point types only
 
 #include <climits>
+#include <stdexcept>
 
 namespace pcl {
 
@@ -14,7 +15,7 @@ ICETRegistration<PointSource, PointTarget, Scalar>::ICETRegistration()
 {
   this->reg_name_ = "ICETRegistration";
   this->max_iterations_ = spherical_shadow::SolverOptions().max_iterations;
-  this->tree_ = std::make_shared<LazyTree>();
+  this->tree_.reset(new LazyTree);
   noteMissingCloud();
 }
 
@@ -65,10 +66,11 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::setInputTarget(
   this->target_cloud_updated_ = true;
   if (auto* tree = dynamic_cast<LazyTree*>(this->tree_.get());
       tree != nullptr && !this->force_no_recompute_) {
-    tree->remember(this->target_, nullptr, state_.threads);
+    tree->remember(this->target_, IndicesConstPtr(), state_.threads);
     this->target_cloud_updated_ = false;
   }
   state_.grid = grid;
+  state_.pieces.clear();
   prepareTarget();
   noteMissingCloud();
 }
@@ -76,15 +78,91 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::setInputTarget(
 template <typename PointSource, typename PointTarget, typename Scalar>
 void ICETRegistration<PointSource, PointTarget, Scalar>::prepareTarget()
 {
+  const PointCloud<PointTarget> none;
+  const PointCloud<PointTarget>& whole = state_.pieces.empty() ? *this->target_ : none;
   spherical_shadow::PackedPoints packed;
-  state_.matcher.setTarget({spherical_shadow::viewOf(*this->target_, nullptr, packed),
-                            state_.sensor.frameFor(*this->target_), state_.options, state_.grid},
+  const spherical_shadow::PointView points = spherical_shadow::viewOf(whole, nullptr, packed);
+  state_.matcher.setTarget({points,
+                            state_.sensor.fittingFrameFor(whole, points, "ICETRegistration"),
+                            state_.options, state_.grid},
                            state_.threads);
+  for (const auto& [id, piece] : state_.pieces) {
+    preparePiece(id, *piece);
+  }
   state_.target_is_stale = false;
   if (!state_.matcher.targetWarning().empty()) {
     PCL_WARN("[pcl::ICETRegistration::setInputTarget] %s\n",
              state_.matcher.targetWarning().c_str());
   }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::preparePiece(
+    const std::string& id, const PointCloud<PointTarget>& piece)
+{
+  spherical_shadow::PackedPoints packed;
+  state_.matcher.addTarget({spherical_shadow::viewOf(piece, nullptr, packed),
+                            state_.sensor.frameFor(piece), state_.options, nullptr},
+                           id, state_.threads);
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::addTarget(
+    const PointCloudTargetConstPtr& cloud, const std::string& id)
+{
+  if (!cloud || cloud->empty()) {
+    removeTarget(id);
+    return;
+  }
+  if (state_.pieces.empty() && this->target_ && !this->target_->empty()) {
+    state_.pieces[std::string(1, '\0')] = this->target_; // under an id that is nobody's
+  }
+  state_.pieces[id] = cloud;
+  // The first piece decides the cubes, and one that was refused has to be tried again with others.
+  if (state_.target_is_stale || !state_.matcher.hasPieces()) {
+    prepareTarget();
+  } else {
+    preparePiece(id, *cloud);
+  }
+  notePiecesChanged();
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+bool ICETRegistration<PointSource, PointTarget, Scalar>::removeTarget(const std::string& id)
+{
+  if (state_.pieces.erase(id) == 0) {
+    return false;
+  }
+  state_.matcher.removeTarget(id, state_.threads);
+  notePiecesChanged();
+  return true;
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::notePiecesChanged()
+{
+  std::vector<PointCloudTargetConstPtr> pieces;
+  pieces.reserve(state_.pieces.size());
+  for (const auto& [id, piece] : state_.pieces) {
+    pieces.push_back(piece);
+  }
+  LazyTree for_joining;
+  auto* own_tree = this->force_no_recompute_ ? nullptr : dynamic_cast<LazyTree*>(this->tree_.get());
+  this->target_ = (own_tree != nullptr ? *own_tree : for_joining).rememberPieces(std::move(pieces));
+  this->target_cloud_updated_ = own_tree == nullptr;
+  for_joining.joinPieces(); // a tree of the user's needs the whole map
+  state_.grid = nullptr;
+  noteMissingCloud();
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+typename ICETRegistration<PointSource, PointTarget, Scalar>::PointCloudTargetConstPtr
+ICETRegistration<PointSource, PointTarget, Scalar>::getInputTarget()
+{
+  if (const auto* tree = dynamic_cast<const LazyTree*>(this->tree_.get())) {
+    tree->joinPieces();
+  }
+  return this->target_;
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>
@@ -106,7 +184,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::guardIndices()
   }
   if (this->input_ && this->indices_ && !this->fake_indices_ &&
       !spherical_shadow::areInRange(*this->indices_, this->input_->size())) {
-    state_.refused_indices = std::exchange(this->indices_, std::make_shared<Indices>());
+    state_.refused_indices = std::exchange(this->indices_, IndicesPtr(new Indices));
   }
 }
 
@@ -206,17 +284,24 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
   spherical_shadow::PackedPoints packed;
   const std::string invalid = findInvalidSetting();
   spherical_shadow::Result& result = state_.result;
-  result =
-      state_.matcher.align(invalid.empty() ? spherical_shadow::viewOf(source, nullptr, packed)
-                                           : spherical_shadow::PointView(),
-                           guess.template cast<double>(), {this->max_iterations_, state_.threads});
+  const spherical_shadow::PointView points = invalid.empty()
+                                                 ? spherical_shadow::viewOf(source, nullptr, packed)
+                                                 : spherical_shadow::PointView();
+  const bool deskews = state_.deskew && points.size > 0;
+  if (deskews) {
+    solveSweep(source, points, output, guess);
+  } else {
+    result = state_.matcher.align(points, guess.template cast<double>(),
+                                  {this->max_iterations_, state_.threads});
+  }
   if (!invalid.empty()) {
     result.setStatus(Status::InvalidParameter, invalid);
   }
   this->converged_ = result.converged();
   this->nr_iterations_ = result.iterations;
   this->final_transformation_ = result.transform.template cast<Scalar>();
-  spherical_shadow::transformCloud(source, output, this->final_transformation_, state_.threads);
+  spherical_shadow::transformCloud(deskews ? output : source, output, this->final_transformation_,
+                                   state_.threads);
 
   if (spherical_shadow::isBadInput(result.status)) {
     PCL_ERROR("[pcl::ICETRegistration::align] %s\n", result.message.c_str());
@@ -226,6 +311,38 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
   if (this->update_visualizer_) {
     this->update_visualizer_(output, Indices(), *this->target_, Indices());
   }
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::solveSweep(
+    const PointCloudSource& source, const spherical_shadow::PointView& points,
+    PointCloudSource& output, const Matrix4& guess)
+{
+  spherical_shadow::Result& result = state_.result;
+  const spherical_shadow::SolverOptions options{this->max_iterations_, state_.threads};
+  spherical_shadow::PointTimes times = state_.times;
+  if (times.values.empty()) {
+    spherical_shadow::TimeFieldReader<PointSource>::read(source, times.values);
+  } else if (!this->fake_indices_ && times.values.size() == this->input_->size()) {
+    times.values.clear();
+    for (const Indices::value_type index : *this->indices_) {
+      times.values.push_back(state_.times.values[static_cast<std::size_t>(index)]);
+    }
+  }
+  spherical_shadow::PackedPoints deskewed;
+  try {
+    sweep_.assign(points, times);
+    result = state_.matcher.alignSweep(sweep_, guess.template cast<double>(), state_.sweep_prior,
+                                       options);
+    sweep_.deskew(result.sweep, deskewed);
+  } catch (const std::invalid_argument& error) {
+    result = state_.matcher.align({}, guess.template cast<double>(), options);
+    result.setStatus(Status::InvalidTimes, error.what());
+  }
+  if (&output != &source) {
+    output = source;
+  }
+  spherical_shadow::setPositions(spherical_shadow::viewOf(deskewed), output);
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>

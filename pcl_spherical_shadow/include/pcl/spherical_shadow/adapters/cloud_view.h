@@ -5,6 +5,7 @@
 #include <pcl/spherical_shadow/point_view.h>
 #include <pcl/spherical_shadow/threads.h>
 
+#include <pcl/pcl_base.h> // has Indices in every version
 #include <pcl/point_cloud.h>
 #include <pcl/point_types.h>
 
@@ -42,6 +43,17 @@ PointView viewOf(const PointCloud<PointT>& cloud, const Indices* indices, Packed
   return viewOf(packed);
 }
 
+/** \brief The cloud must have as many points. */
+template <typename PointT>
+void setPositions(const PointView& positions, PointCloud<PointT>& cloud)
+{
+  for (std::size_t i = 0; i < positions.size; ++i) {
+    cloud[i].x = positions[i][0];
+    cloud[i].y = positions[i][1];
+    cloud[i].z = positions[i][2];
+  }
+}
+
 /** \brief Fills `output` as pcl::Registration::align does. It may be `input` itself. */
 template <typename PointT, typename Scalar>
 void transformCloud(const PointCloud<PointT>& input, PointCloud<PointT>& output,
@@ -54,8 +66,8 @@ void transformCloud(const PointCloud<PointT>& input, PointCloud<PointT>& output,
   output.is_dense = input.is_dense;
   shareOutPoints(input.size(), threads, [&](std::size_t begin, std::size_t end) {
     const Eigen::Matrix<Scalar, 4, 4> m = pose; // a copy, which the points cannot alias
-    std::transform(input.data() + begin, input.data() + end, output.data() + begin,
-                   [&m](PointT point) {
+    std::transform(input.points.data() + begin, input.points.data() + end,
+                   output.points.data() + begin, [&m](PointT point) {
                      const Eigen::Matrix<Scalar, 4, 1> moved =
                          m.col(0) * point.x + m.col(1) * point.y + (m.col(2) * point.z + m.col(3));
                      Eigen::Vector4f::Map(point.data) = moved.template cast<float>();
@@ -67,8 +79,9 @@ void transformCloud(const PointCloud<PointT>& input, PointCloud<PointT>& output,
 inline bool areInRange(const Indices& indices, std::size_t size)
 {
   // The cast turns a negative index into a huge one.
-  return std::all_of(indices.begin(), indices.end(),
-                     [size](index_t index) { return static_cast<std::size_t>(index) < size; });
+  return std::all_of(indices.begin(), indices.end(), [size](Indices::value_type index) {
+    return static_cast<std::size_t>(index) < size;
+  });
 }
 
 } // namespace pcl::spherical_shadow

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <pcl/spherical_shadow/nearest_point.h>
 #include <pcl/spherical_shadow/threads.h>
 
 #include <pcl/common/point_tests.h>
@@ -15,6 +16,8 @@
 #include <limits>
 #include <memory>
 #include <mutex>
+#include <optional>
+#include <typeinfo>
 #include <vector>
 
 #ifndef PCL_NO_PRECOMPILE // spares users of the common types the compilation of FLANN
@@ -30,7 +33,8 @@ namespace pcl::spherical_shadow {
 
 /** \brief A search tree that is built by its first search, since alignment itself needs none.
  *
- * It answers for the positions that the cloud had when it was set, as an eager tree does.
+ * It answers for the positions that the cloud had when it was set, as an eager tree does. The one
+ * nearest point is found by NearestPoint, and anything else by FLANN.
  */
 template <typename PointT>
 class LazyKdTree : public search::KdTree<PointT> {
@@ -57,17 +61,45 @@ public:
   {
     this->input_ = cloud;
     this->indices_ = indices;
-    built_ = false;
+    searches_ = std::make_shared<Searches>();
+    flann_built_ = false;
+    pieces_.clear();
+    merged_.reset();
     if (positions_.use_count() > 1) {
       positions_ = std::make_shared<Positions>();
     }
     Positions& positions = *positions_;
     positions.resize(cloud ? cloud->size() : 0);
     shareOutPoints(positions.size(), threads, [&](std::size_t begin, std::size_t end) {
-      std::transform(cloud->data() + begin, cloud->data() + end, positions.data() + begin,
-                     [](const PointT& point) {
+      std::transform(cloud->points.data() + begin, cloud->points.data() + end,
+                     positions.data() + begin, [](const PointT& point) {
                        return std::array<float, 3>{point.x, point.y, point.z};
                      });
+    });
+  }
+
+  /** \brief For a map in pieces, which must not change. Returns the cloud that the indices refer
+   * to. It stays empty until it is needed, since joining the pieces costs as much as the map. */
+  typename Cloud::ConstPtr rememberPieces(std::vector<typename Cloud::ConstPtr> pieces)
+  {
+    const typename Cloud::Ptr merged(new Cloud);
+    remember(merged, IndicesConstPtr(), 1);
+    pieces_ = std::move(pieces);
+    merged_ = merged;
+    return merged;
+  }
+
+  /** \brief Fills the cloud that rememberPieces() returned. */
+  void joinPieces() const
+  {
+    std::call_once(searches_->joined, [this] {
+      for (const typename Cloud::ConstPtr& piece : pieces_) {
+        merged_->insert(merged_->end(), piece->begin(), piece->end());
+        merged_->is_dense = merged_->is_dense && piece->is_dense;
+        for (const PointT& point : *piece) {
+          positions_->push_back({point.x, point.y, point.z});
+        }
+      }
     });
   }
 
@@ -76,6 +108,13 @@ public:
   int nearestKSearch(const PointT& point, int k, Indices& indices,
                      std::vector<float>& squared_distances) const override
   {
+    if (k == 1 && (searches_->has_nearest || isPlain()) && isXYZFinite(point) &&
+        !nearestPoint().empty()) {
+      const NearestPoint::Found found = nearestPoint().to({point.x, point.y, point.z});
+      indices.assign(1, static_cast<Indices::value_type>(found.index));
+      squared_distances.assign(1, found.squared_distance);
+      return 1;
+    }
     const int found =
         canSearch(point) ? Base::nearestKSearch(point, k, indices, squared_distances) : 0;
     if (found == 0) {
@@ -95,32 +134,67 @@ public:
   }
 
   /** \brief A tree over the same points that later changes to this one do not reach. */
-  std::shared_ptr<LazyKdTree> clone() const
+  shared_ptr<LazyKdTree> clone() const
   {
-    auto copy = std::make_shared<LazyKdTree>();
+    shared_ptr<LazyKdTree> copy(new LazyKdTree);
     copy->input_ = this->input_;
     copy->indices_ = this->indices_;
     copy->positions_ = positions_;
+    copy->pieces_ = pieces_;
+    copy->merged_ = merged_;
+    copy->searches_ = searches_;
     return copy;
   }
 
-  bool isBuilt() const { return built_; }
+  bool isBuilt() const { return flann_built_ || searches_->has_nearest; }
 
 private:
-  bool canSearch(const PointT& query) const
+  /** \brief What is built on demand, and shared with clones. */
+  struct Searches {
+    std::once_flag joined;
+    std::once_flag building_nearest;
+    std::atomic<bool> has_nearest = false;
+    std::optional<NearestPoint> nearest;
+  };
+
+  /** \brief Whether distances are those between the positions of all the points. */
+  bool isPlain() const
   {
-    if (!built_) {
-      const std::lock_guard<std::mutex> lock(build_mutex_);
-      if (!built_) {
-        build();
-        built_ = true;
-      }
-    }
-    return has_points_ && isXYZFinite(query);
+    const PointRepresentation<PointT>& representation = *this->tree_->getPointRepresentation();
+    return !this->indices_ &&
+           typeid(representation) == typeid(DefaultPointRepresentation<PointT>) &&
+           representation.getNumberOfDimensions() == 3 && representation.isTrivial();
   }
 
-  void build() const
+  const NearestPoint& nearestPoint() const
   {
+    if (!searches_->has_nearest) {
+      joinPieces();
+      std::call_once(searches_->building_nearest,
+                     [this] { searches_->nearest.emplace(*positions_); });
+      searches_->has_nearest = true;
+    }
+    return *searches_->nearest;
+  }
+
+  bool canSearch(const PointT& query) const
+  {
+    if (!isXYZFinite(query)) {
+      return false;
+    }
+    if (!flann_built_) {
+      const std::lock_guard<std::mutex> lock(build_mutex_);
+      if (!flann_built_) {
+        buildFlann();
+        flann_built_ = true;
+      }
+    }
+    return has_points_;
+  }
+
+  void buildFlann() const
+  {
+    joinPieces();
     const typename Cloud::Ptr cloud(this->input_ ? new Cloud(*this->input_) : new Cloud);
     cloud->resize(positions_->size());
     has_points_ = false;
@@ -139,8 +213,11 @@ private:
   }
 
   std::shared_ptr<Positions> positions_ = std::make_shared<Positions>();
+  std::vector<typename Cloud::ConstPtr> pieces_;
+  typename Cloud::Ptr merged_;
+  std::shared_ptr<Searches> searches_ = std::make_shared<Searches>();
   mutable std::mutex build_mutex_;
-  mutable std::atomic<bool> built_ = false;
+  mutable std::atomic<bool> flann_built_ = false;
   mutable bool has_points_ = false;
 };
 

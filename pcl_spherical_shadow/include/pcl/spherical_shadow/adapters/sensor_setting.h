@@ -1,10 +1,12 @@
 #pragma once
 
-#include <pcl/spherical_shadow/geometry.h>
+#include <pcl/spherical_shadow/stated_origin.h>
 
+#include <pcl/console/print.h>
 #include <pcl/point_cloud.h>
 
 #include <optional>
+#include <utility>
 
 namespace pcl::spherical_shadow {
 
@@ -14,6 +16,7 @@ struct SensorSetting {
 
   std::optional<Eigen::Vector3f> origin;
   std::optional<Orientation> orientation;
+  bool has_warned = false;
 
   /** \param cloud may be null. */
   template <typename PointT>
@@ -42,6 +45,21 @@ struct SensorSetting {
     // Unlike normalized(), this makes NaN of a zero quaternion, which the core then refuses.
     return {originFor(&cloud).template cast<double>(),
             Eigen::Quaterniond(turn / turn.norm()).toRotationMatrix()};
+  }
+
+  /** \brief The same, unless the cloud's own origin belies its points. That is said once. */
+  template <typename PointT>
+  SensorFrame fittingFrameFor(const PointCloud<PointT>& cloud, const PointView& points,
+                              const char* class_name)
+  {
+    SensorFrame stated = frameFor(cloud);
+    if (origin || !isSeenFromZeroInstead(points, stated.origin)) {
+      return stated;
+    }
+    if (!std::exchange(has_warned, true)) {
+      PCL_WARN("[pcl::%s] %s\n", class_name, kSeenFromZeroWarning);
+    }
+    return frameFor(PointCloud<PointT>());
   }
 };
 

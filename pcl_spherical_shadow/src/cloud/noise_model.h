@@ -1,0 +1,34 @@
+#pragma once
+
+#include "cloud/patch.h"
+
+#include <optional>
+
+namespace pcl::spherical_shadow {
+
+/// The scatter of a cloud's points about flat surfaces, as variances.
+struct NoiseModel {
+  double isotropic = 0.0;
+  double along_beam = 0.0;
+  /// In units of the noise. A wedge of two or three scan lines fits a plane to ground of any
+  /// roughness, so each is taken to hide what the usual one shows.
+  double hidden_roughness = 0.0;
+  /// Where the beams come from, if the cloud is a single scan.
+  std::optional<Eigen::Vector3d> viewpoint;
+
+  /// The unit beam to a patch, on the patch's axes; zero without a viewpoint.
+  Eigen::Vector3f beamTo(const Patch& patch) const
+  {
+    if (!viewpoint) {
+      return Eigen::Vector3f::Zero();
+    }
+    const Eigen::Vector3f beam = patch.axes.transpose() * (patch.mean - *viewpoint).cast<float>();
+    return beam * (1.0F / (beam.norm() + 1e-30F));
+  }
+};
+
+/// Range noise thickens the surfaces that face the sensor more than those that it grazes.
+NoiseModel fitNoise(const std::vector<Patch>& patches,
+                    const std::optional<Eigen::Vector3d>& viewpoint);
+
+} // namespace pcl::spherical_shadow

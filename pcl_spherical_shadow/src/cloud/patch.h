@@ -1,0 +1,91 @@
+#pragma once
+
+#include "cloud/moments.h"
+#include "tuning.h"
+
+#include <vector>
+
+namespace pcl::spherical_shadow {
+
+/// A target voxel's points, by their principal axes.
+struct Patch {
+  Eigen::Vector3d mean = Eigen::Vector3d::Zero();
+  Eigen::Matrix3f axes = Eigen::Matrix3f::Identity();  // columns, the normal first
+  Eigen::Vector3f variances = Eigen::Vector3f::Zero(); // ascending
+  int count = 0;
+  bool flat = false; // has a normal
+  /// Any two scan lines that meet or run side by side make a plane, also across a crease, and that
+  /// plane travels with the sensor. These points cover an area, so their plane is the scene's.
+  bool proven = false;
+  std::uint16_t cube = 0; // its place in a block of cubes
+
+  Eigen::Vector3d normal() const { return axes.col(0).cast<double>(); }
+  Eigen::Matrix3d covariance() const;
+
+  /// `blur` is the variance of the point's position.
+  float squaredDeviationsTo(const Eigen::Vector3d& point, float blur) const
+  {
+    const Eigen::Array3f along = axes.transpose() * (point - mean).cast<float>();
+    return (along.square() / (variances.array() + blur)).sum();
+  }
+
+  /// Stricter than `flat`, which lets foliage and trunks through to count by their thickness.
+  bool isPlane() const { return flat && variances[0] < tuning::kThickestPlane * variances[1]; }
+
+  /// One scan line, spread by range noise, makes a perfect plane that holds the beam and travels
+  /// with the sensor. A real surface this close to edge-on gets few points anyway.
+  bool isEdgeOnFrom(const Eigen::Vector3d& sensor) const;
+};
+
+/// Turns voxels into patches, many at a time for the vector code.
+class PatchBatch {
+public:
+  static constexpr std::size_t kSize = kernels::SpreadBatch::kSize;
+
+  /// `point_at(i)` gives the voxel's points for i below `count`, in any order. A 2D scan's lines
+  /// become walls of about the height and direction of `extrusion`.
+  template <typename PointAt>
+  void add(const Moments& moments, std::size_t count, const PointAt& point_at,
+           const Eigen::Vector3f& extrusion = Eigen::Vector3f::Zero())
+  {
+    const float unit = addSpread(moments, extrusion);
+    const Eigen::Array4f mean = moments.mean.cast<float>().homogeneous();
+    const Eigen::Array4f lift = extrusion.homogeneous();
+    for (std::size_t pick = 0; pick < kPicks; ++pick) {
+      // One from each stretch, at a varying place, or all might fall on the same scan line.
+      const std::size_t index = ((pick << 16U) + scatter(pick)) * count / (kPicks << 16U);
+      const float height = static_cast<float>(scatter(pick)) / 65536 - 0.5F;
+      Eigen::Array4f::Map(spreads_.picks[pick][size_].data()) =
+          (Eigen::Array4f::Map(point_at(index)) - mean + height * lift) * unit;
+    }
+    ++size_;
+  }
+
+  std::size_t size() const { return size_; }
+
+  /// The patches in the order of add(), until the next add(). `flat` is from the shape alone.
+  Patch* finish(int min_count);
+
+private:
+  static constexpr std::size_t kPicks = kernels::SpreadBatch::kPicks;
+
+  /// Evenly through 16 bits, by the golden ratio.
+  static constexpr std::size_t scatter(std::size_t pick) { return pick * 40503 % 65536; }
+
+  /// Returns the factor that takes offsets to the batch's scale.
+  float addSpread(const Moments& moments, const Eigen::Vector3f& extrusion);
+
+  kernels::SpreadBatch spreads_;
+  std::array<Patch, kSize> patches_;
+  std::array<float, kSize> traces_{};
+  std::size_t size_ = 0;
+};
+
+/// The source's points inside one target voxel, in the source's frame.
+struct VoxelMatch {
+  const Patch* target = nullptr;
+  Moments source;
+  Eigen::Vector2f time_sums = Eigen::Vector2f::Zero(); // of a sweep's times, and of their squares
+};
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,48 @@
+#include "cloud/planar_scan.h"
+
+#include "cloud/moments.h"
+#include "cloud/statistics.h"
+
+#include <Eigen/Eigenvalues>
+
+namespace pcl::spherical_shadow {
+
+// A beam's noise lies in the plane that the laser sweeps, so a 2D scan is flat to the rounding of
+// its coordinates. Scans of a wall or of the ground are as thick as their noise.
+Eigen::Vector3d planarScanNormal(const Sample& cloud, const Eigen::Vector3d& sensor)
+{
+  Eigen::Matrix4d sums = Eigen::Matrix4d::Zero();
+  for (std::size_t i = 0; i < cloud.points.size(); i += strideFor(cloud.points.size(), 300)) {
+    const Eigen::Vector4d point = (toVector(cloud.points[i].data()) - cloud.centre).homogeneous();
+    if (point.head<3>().norm() <= 1e3 * cloud.radius) { // a wild point would swamp the sums
+      sums.noalias() += point * point.transpose();
+    }
+  }
+  sums /= sums(3, 3);
+  const Eigen::Vector3d offset = sums.topRightCorner<3, 1>();
+  const Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d> axes(
+      Eigen::Matrix3d(sums.topLeftCorner<3, 3>() - offset * offset.transpose()));
+  Eigen::Vector3d normal = axes.eigenvectors().col(0);
+  const double rounding = 1e-5 * cloud.radius + 2e-7 * cloud.centre.norm();
+  if (!(axes.eigenvalues()[0] < square(rounding))) {
+    return Eigen::Vector3d::Zero();
+  }
+  if (std::abs(normal.dot(sensor - cloud.centre - offset)) < 0.01 * cloud.radius) {
+    return normal;
+  }
+  // Only noiseless ground is left to tell apart. There a bearing has many ranges, and here one.
+  std::vector<std::pair<double, double>> bearings;
+  for (const std::array<float, 4>& point : cloud.points) {
+    const Eigen::Vector3d beam =
+        axes.eigenvectors().transpose() * (toVector(point.data()) - sensor);
+    bearings.emplace_back(std::atan2(beam.y(), beam.z()), beam.tail<2>().norm());
+  }
+  std::sort(bearings.begin(), bearings.end());
+  std::vector<double> jumps;
+  for (std::size_t i = 1; i < bearings.size(); ++i) {
+    jumps.push_back(std::abs(bearings[i].second - bearings[i - 1].second));
+  }
+  return quantile(jumps, 0.5) < 0.05 * cloud.radius ? normal : Eigen::Vector3d::Zero();
+}
+
+} // namespace pcl::spherical_shadow

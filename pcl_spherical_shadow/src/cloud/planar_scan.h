@@ -1,0 +1,11 @@
+#pragma once
+
+#include "cloud/sampling.h"
+
+namespace pcl::spherical_shadow {
+
+/// The normal of the plane of a 2D laser's scan, or of a map made from such scans. Zero for any
+/// other cloud, also for a 3D scan of nothing but flat ground.
+Eigen::Vector3d planarScanNormal(const Sample& cloud, const Eigen::Vector3d& sensor);
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,138 @@
+#include "cloud/sampling.h"
+
+#include "cloud/moments.h"
+#include "cloud/statistics.h"
+#include "kernels/parallel.h"
+#include "tuning.h"
+
+#include <cstring>
+
+namespace pcl::spherical_shadow {
+namespace {
+
+/// One return from each stretch of `stride` points. Its place in the stretch varies, or a stride
+/// that divides the number of beams would pick the same few beams throughout.
+void takeEvery(const PointView& cloud, std::size_t stride, int threads, Sample& sample)
+{
+  constexpr std::uint32_t kGoldenRatio = 0x9E3779B9;
+  sample.points.resize(cloud.size / stride);
+  sample.stands_for = static_cast<double>(stride);
+  const Chunks chunks(sample.points.size(), kPointGrain / stride + 1);
+
+  parallelFor(chunks.count(), threads, [&, cloud, stride](std::size_t chunk) {
+    std::array<float, 4>* const points = sample.points.data();
+    for (std::size_t i = chunks.begin(chunk), end = chunks.end(chunk); i < end; ++i) {
+      const std::uint32_t phase = static_cast<std::uint32_t>(i + 1) * kGoldenRatio;
+      std::memcpy(points[i].data(), cloud[i * stride + (std::uint64_t{phase} * stride >> 32U)],
+                  sizeof(points[i]));
+    }
+  });
+  const auto is_no_return = [](const std::array<float, 4>& point) {
+    return !isReturn(point.data());
+  };
+  sample.points.erase(std::remove_if(sample.points.begin(), sample.points.end(), is_no_return),
+                      sample.points.end());
+}
+
+/// A driver's (0,0,0) for no return is an ordinary point once the cloud has been moved, but for how
+/// often it comes.
+void dropRepeatedPoint(PackedPoints& points)
+{
+  constexpr std::size_t kLookedAt = 64;
+  constexpr std::ptrdiff_t kTooOften = 6;
+  PackedPoints some;
+  for (std::size_t i = 0; i < points.size(); i += strideFor(points.size(), kLookedAt)) {
+    some.push_back({points[i][0], points[i][1], points[i][2], 0.0F});
+  }
+  std::sort(some.begin(), some.end());
+  for (auto first = some.begin(); some.end() - first > kTooOften; ++first) {
+    if (*first == first[kTooOften]) {
+      const auto is_repeat = [&](const std::array<float, 4>& point) {
+        return std::equal(point.begin(), point.begin() + 3, first->begin());
+      };
+      points.erase(std::remove_if(points.begin(), points.end(), is_repeat), points.end());
+      first += kTooOften - 1;
+    }
+  }
+}
+
+void measureExtent(Sample& sample)
+{
+  constexpr std::size_t kProbes = 255;
+  const std::size_t step = sample.points.size() / kProbes + 1;
+  std::vector<double> values;
+  const auto median_of = [&](const auto& value_of) {
+    values.clear();
+    for (std::size_t i = 0; i < sample.points.size(); i += step) {
+      values.push_back(value_of(toVector(sample.points[i].data())));
+    }
+    return quantile(values, 0.5);
+  };
+  for (int axis = 0; axis < 3; ++axis) {
+    sample.centre[axis] = median_of([&](const Eigen::Vector3d& point) { return point[axis]; });
+  }
+  sample.radius =
+      median_of([&](const Eigen::Vector3d& point) { return (point - sample.centre).norm(); });
+  sample.extent = quantile(values, 1.0);
+}
+
+} // namespace
+
+void takeSample(const PointView& cloud, std::size_t wanted, int threads, Sample& sample)
+{
+  std::size_t stride = std::max<std::size_t>(1, (cloud.size + wanted / 2) / wanted);
+  takeEvery(cloud, stride, threads, sample);
+  dropRepeatedPoint(sample.points);
+  while (stride > 1 && sample.points.size() < wanted / 2) { // most points were no return
+    stride /= 2;
+    takeEvery(cloud, stride, threads, sample);
+    dropRepeatedPoint(sample.points);
+  }
+  measureExtent(sample);
+}
+
+PointView pointsWithin(const PointView& cloud, const Eigen::Vector3d& centre, double distance,
+                       PackedPoints& kept)
+{
+  kept.clear();
+  for (std::size_t i = 0; i < cloud.size; ++i) {
+    if ((toVector(cloud[i]) - centre).squaredNorm() < square(distance)) {
+      std::memcpy(kept.emplace_back().data(), cloud[i], sizeof(kept[0]));
+    }
+  }
+  return viewOf(kept);
+}
+
+Eigen::Matrix3d obliqueRotation()
+{
+  return Eigen::AngleAxisd(0.6, Eigen::Vector3d(0.48, 0.36, 0.8)).toRotationMatrix();
+}
+
+void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch, PackedPoints& spread)
+{
+  constexpr std::size_t kMost = tuning::kProbes;
+  constexpr std::size_t kFewest = 7 * kMost / 12;
+  constexpr int kMaxHalvings = 3;
+  for (int halvings = 0; halvings <= kMaxHalvings; ++halvings, spacing /= 2) {
+    spread.clear();
+    scratch.reset(kMost);
+    forEachCell(sample.view(), toGridFrame(obliqueRotation() / spacing, sample.centre),
+                [&](std::size_t index, CellKey cell) {
+                  const auto next = static_cast<std::int32_t>(spread.size());
+                  if (scratch.insert(cell, next) == next) {
+                    spread.push_back(sample.points[index]);
+                  }
+                });
+    if (spread.size() >= std::min(kFewest, sample.points.size())) {
+      break;
+    }
+  }
+  if (spread.size() > kMost) {
+    for (std::size_t i = 0; i < kMost; ++i) {
+      spread[i] = spread[i * spread.size() / kMost];
+    }
+    spread.resize(kMost);
+  }
+}
+
+} // namespace pcl::spherical_shadow

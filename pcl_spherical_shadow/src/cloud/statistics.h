@@ -1,0 +1,29 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+namespace pcl::spherical_shadow {
+
+constexpr double square(double value) { return value * value; }
+
+/// Reorders the values. Zero if there are none.
+template <typename Value>
+double quantile(std::vector<Value>& values, double share)
+{
+  if (values.empty()) {
+    return 0.0;
+  }
+  const auto rank = static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  std::nth_element(values.begin(), values.begin() + rank, values.end());
+  return values[static_cast<std::size_t>(rank)];
+}
+
+/// A step that takes no more than about `enough` of `count` items.
+constexpr std::size_t strideFor(std::size_t count, std::size_t enough)
+{
+  return count / enough + 1;
+}
+
+} // namespace pcl::spherical_shadow

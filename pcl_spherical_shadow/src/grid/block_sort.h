@@ -1,0 +1,34 @@
+#pragma once
+
+#include "kernels/cell_table.h"
+
+namespace pcl::spherical_shadow {
+
+inline constexpr unsigned int kLeafBits = 9;
+inline constexpr CellKey kLeafMask = (1U << kLeafBits) - 1;
+
+/// A cloud's points, grouped by block of cubes. The object's memory is reused between calls.
+class BlockSort {
+public:
+  struct Group {
+    CellKey block = kNoCell;
+    std::uint32_t count = 0;
+    std::uint32_t end = 0;
+  };
+
+  /// A counting sort.
+  void group(const PointView& points, const kernels::GridFrame& frame, int threads);
+
+  const std::vector<Group>& groups() const { return groups_; }
+
+  /// The group's points, each with its leaf as the fourth float.
+  void gather(const PointView& points, const Group& group, PackedPoints& gathered) const;
+
+private:
+  std::vector<CellKey> cells_;
+  std::vector<std::uint32_t> order_;
+  std::vector<Group> groups_;
+  CellTable table_;
+};
+
+} // namespace pcl::spherical_shadow

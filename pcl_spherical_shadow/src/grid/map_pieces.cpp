@@ -1,0 +1,41 @@
+#include "grid/map_pieces.h"
+
+namespace pcl::spherical_shadow {
+
+void MapPieces::set(const std::string& id, const PointView& points, int threads, BlockSort& sort,
+                    CubeGrid& grid)
+{
+  std::vector<CellKey> touched;
+  for (const auto& [block, part] : blocks_of_piece_[id]) {
+    std::vector<Part>& parts = parts_of_block_[block];
+    parts.erase(std::find(parts.begin(), parts.end(), part));
+    if (parts.empty()) {
+      parts_of_block_.erase(block);
+    }
+    touched.push_back(block);
+  }
+  blocks_of_piece_.erase(id);
+
+  sort.group(points, grid.frameFor(Eigen::Isometry3d::Identity()), threads);
+  for (const BlockSort::Group& group : sort.groups()) {
+    const auto part = std::make_shared<PackedPoints>();
+    sort.gather(points, group, *part);
+    blocks_of_piece_[id].emplace_back(group.block, part);
+    parts_of_block_[group.block].push_back(part);
+    touched.push_back(group.block);
+  }
+  std::sort(touched.begin(), touched.end());
+  touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+
+  const auto gather = [&](std::size_t index, PackedPoints& gathered) {
+    gathered.clear();
+    if (const auto parts = parts_of_block_.find(touched[index]); parts != parts_of_block_.end()) {
+      for (const Part& part : parts->second) {
+        gathered.insert(gathered.end(), part->begin(), part->end());
+      }
+    }
+  };
+  grid.rebuild(touched, gather, threads);
+}
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "solver/refinement.h"
+
+#include <pcl/spherical_shadow/result.h>
+
+namespace pcl::spherical_shadow {
+
+/// The whole solve, for checked input.
+Result match(const TargetModel& target, const Source& source, const Start& start, int threads,
+             Workspace& workspace);
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,233 @@
+// Checks the input, keeps the prepared target, and hands both to the solver.
+#include "input_checks.h"
+#include "kernels/parallel.h"
+#include "match.h"
+#include "validation.h"
+
+#include <pcl/spherical_shadow/matcher.h>
+
+#include <stdexcept>
+
+namespace pcl::spherical_shadow {
+namespace {
+
+struct Target {
+  TargetModel model;
+  GridChoice choice;
+  double resolution = 1.0;
+  Eigen::Vector3d centre = Eigen::Vector3d::Zero();
+  double extent = 0.0; // from the centre; infinite for a map in pieces
+  std::optional<Verdict> refusal = Verdict{Status::NoTarget};
+  std::string warning;
+};
+
+/// A scan turns about its own origin. A cloud in a map's frame turns about its middle.
+Body bodyOf(const Sample& source)
+{
+  constexpr double kNearInRadii = 8.0;
+  const bool origin_is_near = source.centre.norm() < kNearInRadii * source.radius;
+  return {origin_is_near ? Eigen::Vector3d::Zero() : source.centre,
+          origin_is_near ? std::max(source.radius, source.centre.norm()) : source.radius};
+}
+
+SweepBelief beliefIn(const SweepPrior& prior, double scale)
+{
+  SweepBelief belief;
+  belief.mean << prior.motion.steady, prior.motion.change;
+  belief.precision << Eigen::Vector3d::Constant(prior.shift_deviation),
+      Eigen::Vector3d::Constant(prior.turn_deviation),
+      Eigen::Vector3d::Constant(std::min(prior.shift_deviation, 0.02 * scale)),
+      Eigen::Vector3d::Constant(std::min(prior.turn_deviation, 0.04));
+  belief.precision = belief.precision.array().max(1e-9).square().inverse();
+  return belief;
+}
+
+} // namespace
+
+struct Matcher::State {
+  /// Copies share a target until one of them changes it.
+  Target& ownTarget(bool keep_content)
+  {
+    if (target.use_count() > 1) {
+      target = keep_content ? std::make_shared<Target>(*target) : std::make_shared<Target>();
+    }
+    return *target;
+  }
+
+  /// Checks the input and samples it. Then `build` prepares the model.
+  template <typename Build>
+  void prepare(const TargetInput& input, int threads, const Build& build)
+  {
+    Target& own = ownTarget(false);
+    own.choice = {};
+    own.warning.clear();
+    own.refusal = Verdict{Status::NoTarget}; // stands if memory runs out
+    if (input.points.size == 0) {
+      return;
+    }
+    try {
+      validate(input.options);
+      validate(input.sensor);
+      takeSample(input.points, tuning::kTargetSample, threads, sample);
+      own.resolution = input.options.resolution;
+      own.warning = warnOfRounding(sample, own.resolution);
+      if (std::optional<Verdict> refusal = checkCloud(sample, "target", own.resolution)) {
+        own.refusal = std::move(refusal);
+        return;
+      }
+      own.centre = sample.centre;
+      own.extent = sample.extent;
+      build(own.model);
+      own.choice = own.model.choice();
+      own.refusal.reset();
+    } catch (const std::invalid_argument& error) {
+      own.refusal = Verdict{Status::InvalidParameter, error.what()};
+    }
+  }
+
+  std::optional<Verdict> check(const PointView& source, const SolverOptions& options);
+  Result align(const PointView& source, const PlainMatrix4& guess, const SweepPrior* prior,
+               const SolverOptions& options);
+
+  std::shared_ptr<Target> target = std::make_shared<Target>();
+  // The rest is scratch memory, which a copy does not need.
+  Workspace workspace;
+  Sample sample;
+  PackedPoints near_target;
+  SourceModel source_model;
+};
+
+std::optional<Verdict> Matcher::State::check(const PointView& source, const SolverOptions& options)
+{
+  if (target->refusal) {
+    return target->refusal;
+  }
+  if (source.size == 0) {
+    return Verdict{Status::NoSource};
+  }
+  if (options.max_iterations < 1) {
+    return Verdict{Status::InvalidParameter,
+                   "the maximum of iterations must be 1 or more, but it is " +
+                       std::to_string(options.max_iterations)};
+  }
+  takeSample(source, tuning::kSourceSample, threadCount(options.threads), sample);
+  return checkCloud(sample, "source", target->choice.scale);
+}
+
+Result Matcher::State::align(const PointView& source, const PlainMatrix4& guess,
+                             const SweepPrior* prior, const SolverOptions& options)
+{
+  Result refused;
+  if (!isRigid(guess)) {
+    refused.setStatus(Status::InvalidGuess);
+    return refused;
+  }
+  const double scale = target->choice.scale;
+  const double reach = tuning::kReach * std::max(target->resolution, scale);
+  // Vehicles have their size in metres, unless the resolution says that the unit is another.
+  const double metre =
+      std::max(scale, std::clamp(1.0, target->resolution / 16, target->resolution));
+  Start start{{nearestPose(guess), std::nullopt}, {}, reach, options.max_iterations, metre};
+  std::optional<Verdict> refusal = check(source, options);
+  if (!refusal && prior != nullptr) {
+    refusal = checkPrior(*prior);
+    start.guess.sweep = prior->motion;
+    start.sweep = beliefIn(*prior, scale);
+  }
+  if (refusal) {
+    refused.transform = start.guess.pose.matrix();
+    refused.setStatus(refusal->status, refusal->detail);
+    return refused;
+  }
+  const int threads = threadCount(options.threads);
+  PointView points = source;
+  if (sample.radius > target->extent) { // its probes would mostly miss the target
+    points = pointsWithin(source, start.guess.pose.inverse() * target->centre,
+                          target->extent + start.reach, near_target);
+    takeSample(points, tuning::kSourceSample, threads, sample);
+    if (checkCloud(sample, "source", scale)) {
+      takeSample(points = source, tuning::kSourceSample, threads, sample);
+    }
+  }
+  source_model.build(sample, start.guess.sweep, scale, threads, workspace.grid.sort);
+  Result result = match(target->model, {points, sample.view(), source_model, bodyOf(sample)}, start,
+                        threads, workspace);
+  if (!result.converged()) {
+    result.message += hintAtUnits(sample, target->resolution);
+  }
+  return result;
+}
+
+Matcher::Matcher() : state_(std::make_unique<State>()) {}
+
+Matcher::Matcher(const Matcher& other) : Matcher() { state_->target = other.state_->target; }
+
+Matcher& Matcher::operator=(const Matcher& other)
+{
+  if (this != &other) {
+    state_->target = other.state_->target;
+  }
+  return *this;
+}
+
+Matcher::~Matcher() = default;
+
+void Matcher::setTarget(const TargetInput& target, unsigned int threads)
+{
+  State& state = *state_;
+  state.prepare(target, threadCount(threads), [&](TargetModel& model) {
+    model.build(target, state.sample, threadCount(threads), state.workspace.grid);
+  });
+}
+
+void Matcher::addTarget(const TargetInput& piece, const std::string& id, unsigned int threads)
+{
+  State& state = *state_;
+  BlockSort& sort = state.workspace.grid.sort;
+  if (!hasPieces()) {
+    state.prepare(piece, threadCount(threads), [&](TargetModel& model) {
+      model.startPieces(piece, state.sample, threadCount(threads), sort);
+    });
+  }
+  if (!state.target->refusal) {
+    Target& own = state.ownTarget(true);
+    own.refusal = Verdict{Status::NoTarget}; // stands if memory runs out
+    own.extent = std::numeric_limits<double>::infinity();
+    own.model.setPiece(id, piece.points, threadCount(threads), sort);
+    if (!own.model.pieces().empty()) {
+      own.refusal.reset();
+    }
+  }
+}
+
+bool Matcher::removeTarget(const std::string& id, unsigned int threads)
+{
+  const bool is_there = hasPieces() && state_->target->model.pieces().has(id);
+  if (is_there) {
+    addTarget({}, id, threads);
+  }
+  return is_there;
+}
+
+bool Matcher::hasPieces() const
+{
+  return !state_->target->refusal && !state_->target->model.pieces().empty();
+}
+
+const GridChoice& Matcher::gridChoice() const { return state_->target->choice; }
+
+const std::string& Matcher::targetWarning() const { return state_->target->warning; }
+
+Result Matcher::align(const PointView& source, const PlainMatrix4& guess,
+                      const SolverOptions& options)
+{
+  return state_->align(source, guess, nullptr, options);
+}
+
+Result Matcher::alignSweep(const Sweep& source, const PlainMatrix4& guess, const SweepPrior& prior,
+                           const SolverOptions& options)
+{
+  return state_->align(source.view(), guess, &prior, options);
+}
+
+} // namespace pcl::spherical_shadow

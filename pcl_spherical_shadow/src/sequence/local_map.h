@@ -1,0 +1,35 @@
+#pragma once
+
+#include "kernels/cell_table.h"
+#include "solver/pose.h"
+
+#include <pcl/spherical_shadow/odometry.h>
+
+namespace pcl::spherical_shadow {
+
+/// The last few key frames. Each adds only the points that the others lack, which bounds its size.
+class LocalMap {
+public:
+  /// Whether a scan from here is far enough from the last key frame to become one.
+  bool wants(const Pose& pose, double scale) const;
+  void add(const PointView& scan, const Pose& pose, double scale, const OdometryOptions& options);
+
+  bool empty() const { return added_ == 0; }
+  Matcher& matcher() { return matcher_; }
+  PackedPoints points() const;
+
+private:
+  struct KeyFrame {
+    PackedPoints points;
+    std::vector<CellKey> cells;
+  };
+
+  Matcher matcher_;
+  std::vector<KeyFrame> ring_;
+  std::size_t added_ = 0;
+  Pose last_ = Pose::Identity();
+  double spacing_ = 0.0;
+  CellTable taken_;
+};
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,23 @@
+// Eigen's solvers are slow to compile, so they are compiled here once.
+#pragma once
+
+#include "solver/pose.h"
+
+namespace pcl::spherical_shadow {
+
+struct Eigenpairs {
+  Vector6 values; // ascending
+  Matrix6 vectors;
+};
+
+/// Of a v = value * b v, for symmetric a and positive definite b. Each v . (b v) is 1.
+Eigenpairs eigenpairsOf(const Matrix6& a, const Matrix6& b = Matrix6::Identity());
+
+/// The same in three dimensions, as unit columns.
+Eigen::Matrix3d directionsOf(const Eigen::Matrix3d& a);
+
+/// Of a symmetric matrix, from its lower triangle. Zero along any exactly singular part.
+Matrix6 inverseOf(const Matrix6& matrix);
+Eigen::Matrix<double, 12, 12> inverseOf12(const Eigen::Matrix<double, 12, 12>& matrix);
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,160 @@
+#include "solver/voxel_rows.h"
+
+#include "cloud/statistics.h"
+#include "kernels/parallel.h"
+#include "solver/paper_constraints.h"
+
+namespace pcl::spherical_shadow {
+namespace {
+
+/// A few points, or one scan line, fit many planes: the foot of a wall fits the floor. So unless
+/// the source's points in the voxel make a surface themselves, its surface around them must agree.
+float creditOfSourceShape(const VoxelMatch& match, const SourceModel& source,
+                          const Eigen::Matrix3f& to_source)
+{
+  const Patch& patch = *match.target;
+  const Eigen::Vector3f normal = to_source * patch.axes.col(0);
+  const Eigen::Matrix3f& spread = match.source.covariance;
+  const Eigen::Vector3f spread_along_normal = spread * normal;
+  const double thickness = normal.dot(spread_along_normal);
+  const double sum = spread.trace() - thickness;
+  const double squares =
+      spread.squaredNorm() - 2 * spread_along_normal.squaredNorm() + square(thickness);
+  const double narrower = (square(sum) - squares) / (2 * sum + 1e-30); // about, within the plane
+  const double least = std::max({0.2 * patch.variances[1], 4 * thickness,
+                                 square(tuning::kNarrowestSurface * source.scale() / 2)});
+  if (narrower > least && match.source.count >= tuning::kFewestForSearch) {
+    return 1.0F;
+  }
+  // Foliage has no normal worth comparing.
+  const Eigen::Vector3f own =
+      patch.isPlane() ? source.normalAt(match.source.mean) : Eigen::Vector3f::Zero();
+  if (own.isZero()) {
+    return std::abs(normal.dot(source.scanNormal().cast<float>())) > 0.5 ? 0.0F
+                                                                         : source.creditOfSilence();
+  }
+  return std::abs(own.dot(normal)) >= tuning::kSameFacing ? 1.0F : 0.0F;
+}
+
+void setRow(VoxelRows& rows, std::size_t index, const Constraint& constraint,
+            const VoxelMatch& match, const Pose& pose, const Body& body)
+{
+  const auto row = static_cast<Eigen::Index>(index);
+  const Patch& patch = *match.target;
+  rows.set(row, constraint.direction,
+           (pose.linear() * (match.source.mean - body.pivot)).cast<float>(), constraint.residual);
+  rows.variance[row] = constraint.variance;
+  rows.bending[row] = constraint.bending;
+  // The normal is that at the target's mean. At the source's, a wall that curves around the sensor
+  // has another, and that difference must not pass for a clear response.
+  const Eigen::Vector3f apart =
+      patch.axes.transpose() * (patch.mean - pose * match.source.mean).cast<float>();
+  const double per_slide =
+      1.0 / (square(tuning::kClearResponse) * rows.levers.row(row).squaredNorm() + 1e-30F);
+  for (int axis = 0; axis < 2; ++axis) {
+    const auto tilt = static_cast<float>(
+        std::sqrt(square(constraint.tilts[axis]) + 1.5 * per_slide * square(apart[axis + 1])));
+    rows.tilts[axis].row(row) = tilt * patch.axes.col(axis + 1);
+  }
+  rows.credit[row] = 1.0F;
+  rows.proven[row] = patch.proven ? 1.0F : 0.0F;
+  rows.area[row] = 12 * std::sqrt(patch.variances[1] * patch.variances[2]);
+  if (rows.phases.rows() > 0) {
+    rows.phases.row(row) = match.time_sums / match.source.count;
+  }
+}
+
+} // namespace
+
+void VoxelRows::resize(const Estimate& estimate, const Body& body)
+{
+  Rows::resize(match.size(), estimate, body);
+  weight.setOnes(size());
+  bending.resize(size());
+  credit.resize(size());
+  proven.resize(size());
+  area.resize(size());
+  tilts[0].resize(size(), 3);
+  tilts[1].resize(size(), 3);
+}
+
+VoxelRows::Response VoxelRows::respondTo(const Vector6& twist) const
+{
+  const Eigen::Matrix<float, 6, 1> d = twist.cast<float>();
+  std::array<Column, 3> motion;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int next = (axis + 1) % 3;
+    const int last = (axis + 2) % 3;
+    motion[axis] =
+        d[axis] + d[3 + next] * levers.col(last).array() - d[3 + last] * levers.col(next).array();
+  }
+  Column squares = Column::Zero(size());
+  for (const Eigen::Matrix<float, Eigen::Dynamic, 3>& tilt : tilts) {
+    squares += (tilt.col(0).array() * motion[0] + tilt.col(1).array() * motion[1] +
+                tilt.col(2).array() * motion[2])
+                   .square();
+  }
+  return {responseTo(twist), squares};
+}
+
+VoxelRows makeRows(const std::vector<VoxelMatch>& matches, const TargetModel& target,
+                   const SourceModel& source, const Estimate& estimate, const Body& body,
+                   int threads)
+{
+  constexpr double kFinestNoise = 3e-4; // in scales
+  const Pass pass{estimate.pose, target.noise(),
+                  static_cast<float>(square(kFinestNoise * target.choice().scale)),
+                  target.searchGrid().layout().scan_normal.cast<float>()};
+  VoxelRows rows;
+  if (target.method() == Method::Paper) {
+    std::vector<Constraint> constraints;
+    for (std::size_t index = 0; index < matches.size(); ++index) {
+      if (matches[index].source.count > std::max(1, target.choice().shadow.min_cluster_size)) {
+        const std::vector<Constraint> more = compactAxes(target, matches[index], pass);
+        constraints.insert(constraints.end(), more.begin(), more.end());
+        rows.match.resize(constraints.size(), index);
+      }
+    }
+    rows.resize(estimate, body);
+    for (std::size_t row = 0; row < constraints.size(); ++row) {
+      setRow(rows, row, constraints[row], matches[rows.match[row]], estimate.pose, body);
+    }
+    rows.proven.setOnes();
+    return rows;
+  }
+  const Eigen::Matrix3f to_source = estimate.pose.linear().transpose().cast<float>();
+  std::vector<float> credits(matches.size());
+  parallelFor(matches.size(), threads, [&](std::size_t index) {
+    const VoxelMatch& match = matches[index];
+    credits[index] = match.target->flat && match.source.count > 0
+                         ? creditOfSourceShape(match, source, to_source)
+                         : 0.0F;
+  });
+  rows.match.resize(matches.size());
+  std::size_t count = 0;
+  for (std::size_t index = 0; index < matches.size(); ++index) {
+    rows.match[count] = index;
+    count += credits[index] > 0.0F ? 1U : 0U;
+  }
+  rows.match.resize(count);
+  rows.resize(estimate, body);
+  const Eigen::Vector3f up = (estimate.pose.linear() * source.scanNormal()).cast<float>();
+  parallelFor((count + kVoxelBatch - 1) / kVoxelBatch, threads, [&](std::size_t batch) {
+    const std::size_t first = batch * kVoxelBatch;
+    std::array<const VoxelMatch*, kVoxelBatch> voxels{};
+    for (std::size_t lane = 0; lane < kVoxelBatch; ++lane) {
+      voxels[lane] = &matches[rows.match[std::min(first + lane, count - 1)]];
+    }
+    std::array<Constraint, kVoxelBatch> constraints = surfaceConstraints(voxels, pass);
+    for (std::size_t row = first; row < std::min(count, first + kVoxelBatch); ++row) {
+      Constraint& constraint = constraints[row - first];
+      constraint.direction -= up.dot(constraint.direction) * up; // a 2D scan shows no slope
+      setRow(rows, row, constraint, *voxels[row - first], estimate.pose, body);
+      rows.credit[static_cast<Eigen::Index>(row)] = credits[rows.match[row]];
+    }
+  });
+  rows.area /= static_cast<float>(target.coverings());
+  return rows;
+}
+
+} // namespace pcl::spherical_shadow

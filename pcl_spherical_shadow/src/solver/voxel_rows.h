@@ -1,0 +1,37 @@
+// From the voxels that both clouds share to rows.
+#pragma once
+
+#include "grid/source_model.h"
+#include "grid/target_model.h"
+#include "solver/rows.h"
+
+namespace pcl::spherical_shadow {
+
+struct VoxelRows : Rows {
+  Column weight;  // robust, from 0 to 1
+  Column bending; // the residual that a unit of curvature would cause, squared
+  /// One deviation of the direction's own error, toward each of the other two axes.
+  std::array<Eigen::Matrix<float, Eigen::Dynamic, 3>, 2> tilts;
+  Column credit; // from 0 to 1: how surely the source shows the same surface
+  Column proven; // 1 or 0: see Patch
+  Column area;
+  std::vector<std::size_t> match; // each row's VoxelMatch
+
+  void resize(const Estimate& estimate, const Body& body);
+
+  Column witnessCredit() const { return credit * proven.max(tuning::kUnprovenWitness); }
+
+  /// For each row, what a twist does to it.
+  struct Response {
+    Column along;         // how far it moves the voxel along its direction
+    Column false_squared; // how far it would seem to, through the direction's error alone
+  };
+  Response respondTo(const Vector6& twist) const;
+};
+
+/// By the target's method, linearised at `estimate`.
+VoxelRows makeRows(const std::vector<VoxelMatch>& matches, const TargetModel& target,
+                   const SourceModel& source, const Estimate& estimate, const Body& body,
+                   int threads);
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,77 @@
+#include "validation.h"
+
+#include <Eigen/LU>
+
+#include <sstream>
+#include <stdexcept>
+
+namespace pcl::spherical_shadow {
+namespace {
+
+constexpr double kMostWedges = 8e6;
+constexpr double kShortest = 1e-9;
+constexpr double kLongest = 1e9;
+
+void require(bool holds, const char* rule, double value)
+{
+  if (!holds) {
+    std::ostringstream message;
+    message << rule << ", but it is " << value;
+    throw std::invalid_argument(message.str());
+  }
+}
+
+bool isLength(double value) { return value >= kShortest && value <= kLongest; }
+
+} // namespace
+
+void validate(const ShadowOptions& options)
+{
+  constexpr double kFullTurn = 2 * kPi * (1.0 + 1e-6);
+  const double azimuth = options.azimuth_resolution;
+  const double elevation = options.elevation_resolution;
+  require(azimuth > 0.0 && azimuth <= kFullTurn,
+          "the angular resolution in azimuth must be above 0 and at most 2 pi radians", azimuth);
+  require(elevation > 0.0 && elevation <= kFullTurn / 2,
+          "the angular resolution in elevation must be above 0 and at most pi radians", elevation);
+  const double wedges = std::ceil(2 * kPi / azimuth) * std::ceil(kPi / elevation);
+  require(wedges <= kMostWedges,
+          "the angular resolution is too fine: the number of wedges must be at most 8 million",
+          wedges);
+  require(options.jump_threshold > 0.0, "the jump threshold must be positive",
+          options.jump_threshold);
+  require(options.min_cluster_size >= 0, "the minimum cluster size must not be negative",
+          options.min_cluster_size);
+  require(options.radial_padding >= 0.0 && options.radial_padding <= kLongest,
+          "the radial padding must be finite and not negative", options.radial_padding);
+}
+
+void validate(const GridOptions& options)
+{
+  require(isLength(options.resolution), "the resolution must be a positive length",
+          options.resolution);
+  require(isLength(options.voxel_size.value_or(1.0)), "the voxel size must be a positive length",
+          options.voxel_size.value_or(1.0));
+  require(options.min_points_per_voxel >= 3, "the minimum of points per voxel must be 3 or more",
+          options.min_points_per_voxel);
+  validate(options.overPaperParameters());
+}
+
+void validate(const SensorFrame& sensor)
+{
+  if (!sensor.origin.allFinite()) {
+    throw std::invalid_argument("the sensor origin is not finite");
+  }
+  if (!isRotation(sensor.axes)) {
+    throw std::invalid_argument("the sensor orientation is not a rotation");
+  }
+}
+
+bool isRotation(const Eigen::Matrix3d& matrix)
+{
+  constexpr double kTolerance = 0.05;
+  return matrix.allFinite() && matrix.determinant() > 0.0 &&
+         (matrix.transpose() * matrix - Eigen::Matrix3d::Identity()).norm() < kTolerance;
+}
+
+} // namespace pcl::spherical_shadow

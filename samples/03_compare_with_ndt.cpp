@@ -39,6 +39,7 @@ void run(const char* name, const Registration::Ptr& matcher, const Cloud::Ptr& t
 
 int main(int argc, char** argv)
 {
+  using Icet = pcl::ICETRegistration<pcl::PointXYZ>;
   using Ndt = pcl::NormalDistributionsTransform<pcl::PointXYZ, pcl::PointXYZ>;
   const SampleScans scans = loadOrSimulate(argc, argv, 2, 2);
   const Cloud::Ptr target = scans.clouds[0];
@@ -53,10 +54,10 @@ int main(int argc, char** argv)
     std::printf("%-17s %8.5f %8.5f %8.5f %9.4f\n", "truth", truth(0, 3), truth(1, 3), truth(2, 3),
                 std::atan2(truth(1, 0), truth(0, 0)) / pcl::spherical_shadow::kDegree);
   }
-  const auto icet = std::make_shared<pcl::ICETRegistration<pcl::PointXYZ>>();
+  const Icet::Ptr icet(new Icet);
   run("ICET", icet, target, source);
-  run("NDT", std::make_shared<Ndt>(), target, filtered(thinning, source));
-  run("filter, then NDT", std::make_shared<Ndt>(), filtered(shadows, target),
+  run("NDT", Ndt::Ptr(new Ndt), target, filtered(thinning, source));
+  run("filter, then NDT", Ndt::Ptr(new Ndt), filtered(shadows, target),
       filtered(thinning, filtered(shadows, source)));
 
   const Eigen::Matrix<double, 6, 1> error = icet->getCovariance().diagonal().cwiseSqrt();

@@ -12,7 +12,7 @@
 std::vector<Cloud::Ptr> makeMapAndScans(const SampleScans& simulated)
 {
   const Cloud::Ptr merged(new Cloud);
-  std::vector<Cloud::Ptr> clouds{std::make_shared<Cloud>()};
+  std::vector<Cloud::Ptr> clouds{Cloud::Ptr(new Cloud)};
   for (std::size_t index = 0; index + 1 < simulated.clouds.size(); index += 2) {
     Cloud placed;
     pcl::transformPointCloud(*simulated.clouds[index], placed, simulated.truth[index]);

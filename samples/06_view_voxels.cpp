@@ -20,10 +20,10 @@ void addSides(const Voxel& voxel, const pcl::spherical_shadow::SensorFrame& sens
     corners.emplace_back().getVector3fMap() = voxel.corner(index, sensor).cast<float>();
   }
   for (const pcl::index_t side : {first, first + 4}) { // bottom and top
-    sides.push_back({{side, side + 1, side + 3, side + 2}});
+    sides.emplace_back().vertices = {side, side + 1, side + 3, side + 2};
   }
   for (const pcl::index_t side : {first, first + 2}) { // right and left
-    sides.push_back({{side, side + 1, side + 5, side + 4}});
+    sides.emplace_back().vertices = {side, side + 1, side + 5, side + 4};
   }
 }
 

@@ -1,7 +1,7 @@
 #include "sample_scans.h"
 
-#include "io/cloud_file.h"
 #include "io/scan.h"
+#include "io/scan_list.h"
 #include "match/pcl_cloud.h"
 
 #include <pcl/spherical_shadow/simulation/scenes.h>

@@ -1,19 +1,24 @@
-find_package(Boost REQUIRED COMPONENTS program_options)
+find_package(Boost CONFIG REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
-find_library(PCL_IO_LIBRARY pcl_io HINTS ${PCL_LIBRARY_DIRS} REQUIRED) # for its LZF decompressor
+find_library(PCL_IO_LIBRARY pcl_io HINTS ${PCL_LIBRARY_DIRS}) # for its LZF decompressor
 
 add_library(pcl_spherical_shadow_io STATIC
   io/cloud_file.cpp
+  io/column_names.cpp
   io/delimited_reader.cpp
   io/dialect.cpp
   io/files.cpp
   io/kitti_reader.cpp
   io/pcd_reader.cpp
+  io/pcl_fields.cpp
   io/ply_reader.cpp
   io/point_table.cpp
   io/scan.cpp
+  io/scan_list.cpp
+  io/table_layout.cpp
   io/text.cpp
+  io/trajectory_input.cpp
   io/voxel_files.cpp
   io/writers.cpp)
 target_include_directories(pcl_spherical_shadow_io PUBLIC .)
@@ -23,17 +28,19 @@ target_link_libraries(pcl_spherical_shadow_io
 
 add_library(pcl_spherical_shadow_tools STATIC
   cli/grid_flags.cpp
+  cli/outputs.cpp
   cli/program.cpp
   cli/progress.cpp
   match/closure.cpp
   match/merged_map.cpp
   match/ndt_peer.cpp
-  match/odometry.cpp
   match/pair.cpp
+  match/tracker.cpp
   plot/figure.cpp
   plot/overhead_view.cpp
   plot/plots.cpp
   report/json_report.cpp
+  report/summary.cpp
   report/text_report.cpp
   report/trajectory_files.cpp)
 target_compile_definitions(pcl_spherical_shadow_tools

@@ -9,7 +9,10 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
 {
   using namespace pcl::spherical_shadow::tools;
   const std::string bytes(data, data + size);
-  for (const auto parse : {parsePcd, parsePly, parseKitti, parseDelimited}) {
+  using Parser = PointTable (*)(std::string_view);
+  const Parser kitti = [](std::string_view text) { return parseKitti(text, {}); };
+  const Parser delimited = [](std::string_view text) { return parseDelimited(text, {}); };
+  for (const Parser parse : {&parsePcd, &parsePly, kitti, delimited}) {
     try {
       const PointTable table = parse(decodeText(bytes)).withFloatPositions(sizeof(float));
       if (parsePcd(formatPcd(table)).size() != table.size()) {

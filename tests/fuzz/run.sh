@@ -22,6 +22,6 @@ tools=$root/pcl_spherical_shadow/tools
 pcl_headers=(/usr/include/pcl-*)
 clang++ -std=c++17 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
   -I"$tools" -isystem /usr/include/eigen3 -isystem "${pcl_headers[0]}" \
-  "$root/tests/fuzz/fuzz_readers.cpp" "$tools"/io/{*_reader,dialect,point_table,text,writers}.cpp \
+  "$root/tests/fuzz/fuzz_readers.cpp" "$tools"/io/{*_reader,column_names,dialect,pcl_fields,point_table,table_layout,text,writers}.cpp \
   -lfmt -lpcl_io -o fuzz_readers
 ./fuzz_readers corpus -max_total_time="${1:-60}" -timeout=2 -malloc_limit_mb=256

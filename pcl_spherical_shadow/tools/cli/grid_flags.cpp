@@ -1,5 +1,6 @@
 #include "cli/grid_flags.h"
 
+#include "io/dialect.h"
 #include "io/text.h"
 
 #include <Eigen/Geometry>
@@ -27,6 +28,53 @@ PlainMatrix4 parseGuess(const std::string& text)
     throw InputError("expected 6, 12 or 16 numbers, but got " + std::to_string(numbers.size()));
   }
   return guess;
+}
+
+void takeGuess(const std::string& argument, MatchSettings& settings)
+{
+  std::error_code no_file;
+  const bool names_file =
+      argument.find_first_of(", \t\n") == std::string::npos && !parseAs<double>(argument);
+  if (names_file || std::filesystem::exists(argument, no_file)) {
+    settings.guess_file = argument;
+  }
+  const std::string text = settings.guess_file.empty() ? argument : decodeText(readFile(argument));
+  settings.guess = parseGuess(text);
+  const std::vector<double> numbers = parseNumbers(text);
+  const double angle = numbers.size() == 6 && text.find("deg") == std::string::npos
+                           ? Eigen::Vector3d(&numbers[3]).cwiseAbs().maxCoeff()
+                           : 0.0;
+  settings.guess_in_radians = angle > 0.5 && angle <= 2 * kPi;
+  if (angle > 2 * kPi) {
+    warn("--guess", "an angle is over a full turn: angles are in radians; for degrees write 40deg");
+  }
+}
+
+void addLoadFlags(Program& program, LoadOptions& load)
+{
+  program.addNumbers(
+      "origin", "X,Y,Z", 3, "the sensor's position, if not the file's viewpoint",
+      [&load](const std::vector<double>& xyz) { load.origin = Eigen::Vector3d(xyz.data()); });
+  const auto add_range = [&](const char* option, double& range, const char* help) {
+    program.addNumbers(
+        option, "METRES", 1, help, [&load, &range](const std::vector<double>& numbers) {
+          range = numbers[0];
+          if (range < 0.0 || load.min_range >= load.max_range) {
+            throw InputError(
+                "ranges must not be negative, and --min-range must be below --max-range");
+          }
+        });
+  };
+  add_range("min-range", load.min_range, "ignore nearer points, such as the vehicle's own body");
+  add_range("max-range", load.max_range, "ignore points further from the sensor");
+  program.addText("columns", "NAMES", "of a text or .bin file, as in time,x,y,z; _ skips one",
+                  [&load](const std::string& text) {
+                    const Cells names = splitCells(text, ',');
+                    load.columns.assign(names.begin(), names.end());
+                    if (!findCoordinates(load.columns)) {
+                      throw InputError("x, y and z must be among them");
+                    }
+                  });
 }
 
 GridType parseGridType(const std::string& text)
@@ -59,10 +107,25 @@ void addShadowFlags(Program& program, MatchSettings& settings)
                    [&grid](int size) { grid.min_cluster_size = size; });
   program.addLength("radial-padding", grid.radial_padding,
                     "how far a voxel may reach past its points");
-  program.addNumbers("origin", "X,Y,Z", 3, "the sensor's position, if not the file's viewpoint",
-                     [&settings](const std::vector<double>& xyz) {
-                       settings.origin = Eigen::Vector3d(xyz.data());
-                     });
+  addLoadFlags(program, settings.load);
+}
+
+void addSequenceFlags(Program& program, MatchSettings& settings, Selection& selection)
+{
+  program.addFlag("deskew", settings.deskew, "solve for the motion during each sweep");
+  program.addFlag("times-from-azimuth", settings.times_from_azimuth,
+                  "with --deskew, for points without times");
+  program.addFlag("local-map", settings.local_map, "match to the last key frames, for less drift");
+  program.addCount("first", "skip this many scans (0)",
+                   [&selection](int first) { selection.first = static_cast<std::size_t>(first); });
+  program.addCount("count", "use at most this many scans",
+                   [&selection](int count) { selection.count = static_cast<std::size_t>(count); });
+  program.addCount("stride", "use every Nth scan (1)", [&selection](int stride) {
+    if (stride == 0) {
+      throw InputError("it must be 1 or more");
+    }
+    selection.stride = static_cast<std::size_t>(stride);
+  });
 }
 
 void addMatchFlags(Program& program, MatchSettings& settings)
@@ -70,15 +133,10 @@ void addMatchFlags(Program& program, MatchSettings& settings)
   program.addText("guess", "POSE",
                   "the first pair's rough pose: x,y,z,roll,pitch,yaw (radians, or as in 40deg), a "
                   "matrix's 12 or 16 numbers by rows, or a file with either",
-                  [&settings](const std::string& text) {
-                    if (std::error_code no_file; std::filesystem::exists(text, no_file)) {
-                      settings.guess_file = text;
-                    }
-                    settings.guess =
-                        parseGuess(settings.guess_file.empty() ? text : decodeText(readFile(text)));
-                  });
-  program.addLength("resolution", settings.grid.resolution, "the scale of the scene (1)");
-  program.addCount("max-iterations", "the limit for each level of the solve (35)",
+                  [&settings](const std::string& text) { takeGuess(text, settings); });
+  program.addLength("resolution", settings.grid.resolution,
+                    "as NDT's; the search reaches 3 times as far (1)");
+  program.addCount("max-iterations", "the limit for each stage of the solve (35)",
                    [&settings](int count) { settings.solver.max_iterations = count; });
   program.addCount("threads,j", "threads to use; 0 means all cores (1)", [&settings](int count) {
     settings.solver.threads = static_cast<unsigned int>(count);

@@ -8,6 +8,7 @@
 #include <boost/program_options.hpp>
 #include <fmt/format.h>
 
+#include <csignal>
 #include <iostream>
 
 namespace pcl::spherical_shadow::tools {
@@ -81,6 +82,9 @@ int Program::run(int argc, const char* const* argv,
                  const std::function<ExitCode(const Arguments&)>& body)
 {
   options.add_options()("help,h", "print this help")("version", "print the version");
+  // A closed pipe or a limit on files' size then fails one write, and does not end the program.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     // No abbreviations: a later release's options would make them ambiguous.
     const int style =

@@ -10,7 +10,13 @@
 
 namespace pcl::spherical_shadow::tools {
 
-enum class ExitCode { Success = 0, FailedMatch = 1, BadInput = 2 };
+enum class ExitCode {
+  Success = 0,
+  FailedMatch = 1,
+  BadInput = 2,
+  Interrupted = 130,
+  Terminated = 143
+};
 
 using Options = boost::program_options::options_description;
 using Arguments = std::vector<std::string>;

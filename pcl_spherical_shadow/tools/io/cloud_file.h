@@ -1,11 +1,18 @@
 // Clouds in files, by extension.
 #pragma once
 
+#include "io/column_names.h"
 #include "io/files.h"
 
 namespace pcl::spherical_shadow::tools {
 
-PointTable readCloud(const Path& path);
+inline constexpr std::array<std::string_view, 9> kExtensions{".pcd", ".ply", ".bin", ".csv", ".tsv",
+                                                             ".xyz", ".asc", ".pts", ".txt"};
+
+bool isCloud(const Path& path);
+
+/// `columns` names those of a text or .bin file, unless it is empty.
+PointTable readCloud(const Path& path, const Names& columns = {});
 
 /// The content of a file of that name.
 std::string formatCloud(const PointTable& table, const Path& path);
@@ -13,7 +20,7 @@ std::string formatCloud(const PointTable& table, const Path& path);
 /// Throws unless the extension is that of a cloud. An empty path passes.
 void checkCloudExtension(const Path& path);
 
-/// The scans that the arguments stand for: files, folders in natural order, and @lists of files.
-std::vector<Path> listScans(const std::vector<std::string>& arguments);
+/// Throws unless a file of that name can hold such fields. An empty path passes.
+void checkCanHold(const Path& path, const PointTable& table);
 
 } // namespace pcl::spherical_shadow::tools

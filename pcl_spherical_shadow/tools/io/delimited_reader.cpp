@@ -1,47 +1,13 @@
-#include "io/dialect.h"
 #include "io/formats.h"
+#include "io/table_layout.h"
 #include "io/text.h"
 
 #include <fmt/format.h>
 
-#include <cstring>
 #include <limits>
 
 namespace pcl::spherical_shadow::tools {
 namespace {
-
-using Axes = std::array<std::size_t, 3>;
-
-/// "X", "x [m]" and "X (m)" all give "x".
-std::string plainName(std::string_view name)
-{
-  return lowercase(trim(name.substr(0, name.find_first_of("[(/"))));
-}
-
-std::optional<Axes> findAxes(const Cells& names)
-{
-  constexpr std::array<std::array<std::string_view, 3>, 8> kSpellings{
-      {{"x", "y", "z"},
-       {"x_m", "y_m", "z_m"},
-       {"pos_x", "pos_y", "pos_z"},
-       {"points:0", "points:1", "points:2"},
-       {"points_m_xyz:0", "points_m_xyz:1", "points_m_xyz:2"},
-       {"easting", "northing", "elevation"},
-       {"easting", "northing", "height"},
-       {"east", "north", "up"}}};
-  for (const std::array<std::string_view, 3>& spelling : kSpellings) {
-    Axes axes{};
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      const auto is_axis = [&](std::string_view name) { return plainName(name) == spelling[axis]; };
-      axes[axis] = static_cast<std::size_t>(std::find_if(names.begin(), names.end(), is_axis) -
-                                            names.begin());
-    }
-    if (*std::max_element(axes.begin(), axes.end()) < names.size()) {
-      return axes;
-    }
-  }
-  return std::nullopt;
-}
 
 bool isBlank(const Cells& cells)
 {
@@ -49,81 +15,44 @@ bool isBlank(const Cells& cells)
                      [](std::string_view cell) { return cell.empty(); });
 }
 
-/// Which cells of a row become which fields.
-struct Columns {
-  Axes axes{};
-  std::size_t filled = 0; // cells that every row must have
-  std::size_t total = 0;
-  std::vector<std::size_t> cells;
-  std::vector<Field> fields;
-  std::vector<std::string> warnings;
-};
-
-/// Without names, the coordinates are the first three numbers in a row.
-Axes firstThreeNumbers(const Cells& row)
-{
-  Axes axes{};
-  for (std::size_t cell = 0, axis = 0; axis < 3; ++cell) {
-    if (parseCell(row[cell])) {
-      axes[axis++] = cell;
-    }
-  }
-  return axes;
-}
-
-Columns chooseColumns(const Cells& names, const Cells& first_row)
-{
-  Columns columns;
-  const std::optional<Axes> named = findAxes(names);
-  columns.axes = named.value_or(firstThreeNumbers(first_row));
-  columns.total = names.empty() ? first_row.size() : names.size();
-  columns.filled = *std::max_element(columns.axes.begin(), columns.axes.end()) + 1;
-  if (!named && !names.empty() && countNumbers(first_row) > 3) {
-    throw InputError(
-        "its header does not say which columns are the coordinates; name them x, y and z");
-  }
-  for (std::size_t cell = 0; cell < columns.total; ++cell) {
-    const auto axis = static_cast<std::size_t>(
-        std::find(columns.axes.begin(), columns.axes.end(), cell) - columns.axes.begin());
-    const bool has_name = cell < names.size() && !names[cell].empty();
-    const std::string name =
-        has_name ? std::string(names[cell]) : fmt::format("column{}", cell + 1);
-    const std::string_view value = cell < first_row.size() ? first_row[cell] : "";
-    if (axis < 3 || parseCell(value) || (value.empty() && has_name)) {
-      columns.cells.push_back(cell);
-      columns.fields.push_back(
-          {axis < 3 ? std::string(1, "xyz"[axis]) : name, 'F', sizeof(double)});
-    } else if (!value.empty()) {
-      columns.warnings.push_back(fmt::format("the text column {} is left out", quote(name)));
-    }
-  }
-  return columns;
-}
-
 class RowParser {
 public:
-  explicit RowParser(Columns columns) : columns_(std::move(columns)), table_(columns_.fields)
+  /// Between blanks a missing value leaves no trace, so there every row must be full.
+  RowParser(TableLayout layout, char separator) : layout_(std::move(layout)), table_(layout_.fields)
   {
-    table_.warnings = columns_.warnings;
+    const std::array<std::size_t, 3>& axes = layout_.coordinates.columns;
+    needed_ = separator == ' ' && axes != Coordinates().columns
+                  ? layout_.width
+                  : *std::max_element(axes.begin(), axes.end()) + 1;
+    table_.warnings = layout_.warnings;
   }
 
   void add(const Cells& row, std::size_t line)
   {
     const bool overflows =
-        row.size() > columns_.total &&
-        !isBlank({row.begin() + static_cast<std::ptrdiff_t>(columns_.total), row.end()});
-    if (row.size() < columns_.filled || overflows) {
+        row.size() > layout_.width &&
+        !isBlank({row.begin() + static_cast<std::ptrdiff_t>(layout_.width), row.end()});
+    if (row.size() < needed_ || overflows) {
       throw InputError(fmt::format("it is truncated or damaged: line {} has {} values, not {}",
-                                   line, row.size(), columns_.total));
+                                   line, row.size(), layout_.width));
     }
     table_.resize(table_.size() + 1);
-    for (std::size_t field = 0; field < columns_.cells.size(); ++field) {
-      const std::size_t cell = columns_.cells[field];
+    const auto& [axes, units_per_metre] = layout_.coordinates;
+    for (std::size_t index = 0; index < layout_.cells.size(); ++index) {
+      const std::size_t cell = layout_.cells[index];
+      const Field& field = table_.fields()[index];
+      char* element = table_.point(table_.size() - 1) + field.offset;
       const std::string_view text = cell < row.size() ? row[cell] : "";
-      const bool is_axis =
-          std::find(columns_.axes.begin(), columns_.axes.end(), cell) != columns_.axes.end();
-      const double value = is_axis ? coordinate(text, line) : parseCell(text).value_or(kMissing);
-      std::memcpy(table_.point(table_.size() - 1) + field * sizeof(value), &value, sizeof(value));
+      if (const auto axis =
+              static_cast<std::size_t>(std::find(axes.begin(), axes.end(), cell) - axes.begin());
+          axis < 3) {
+        field.store(coordinate(text, line) / units_per_metre[axis], element);
+      } else if (field.kind == 'F' && field.size == sizeof(double)) {
+        field.store(parseCell(text).value_or(kMissing), element);
+      } else if (!field.parse(text, element) && !isMissing(text)) {
+        throw InputError(fmt::format("line {}: {} is not a value of the column {}", line,
+                                     quote(text), quote(field.name)));
+      }
     }
   }
 
@@ -136,8 +65,7 @@ private:
   {
     const std::optional<double> value = parseCell(text);
     if (!value) {
-      const std::string word = lowercase(text);
-      if (word.empty() || word == "na" || word == "n/a" || word == "#n/a" || word == "null") {
+      if (isMissing(text)) {
         return kMissing;
       }
       throw InputError(fmt::format(
@@ -156,56 +84,135 @@ private:
     return *value;
   }
 
-  Columns columns_;
+  TableLayout layout_;
   PointTable table_;
+  std::size_t needed_ = 0;
   std::optional<char> decimal_mark_;
 };
 
-/// The line that names the coordinates, or else the last one that is as wide as the data.
-Cells chooseHeader(const std::vector<Cells>& preamble, const Cells& first_row)
-{
-  const auto named = std::find_if(preamble.rbegin(), preamble.rend(),
-                                  [](const Cells& cells) { return findAxes(cells).has_value(); });
-  if (named != preamble.rend()) {
-    return *named;
+struct Line {
+  Cells cells;
+  bool is_comment = false;
+
+  bool holdsPoint() const
+  {
+    const std::size_t numbers = countNumbers(cells);
+    return !is_comment && (numbers >= 3 || (numbers == 2 &&
+                                            std::all_of(cells.begin(), cells.end(),
+                                                        [](std::string_view cell) {
+                                                          return isMissing(cell) || parseCell(cell);
+                                                        }) &&
+                                            cells.size() >= 3));
   }
-  const bool as_wide = !preamble.empty() && preamble.back().size() == first_row.size() &&
-                       !isBlank({preamble.back().begin() + 1, preamble.back().end()});
-  return as_wide ? preamble.back() : Cells{};
+  /// A PTS file puts the number of points before each of its scans.
+  std::optional<std::size_t> count() const
+  {
+    return cells.size() == 1 && !is_comment ? parseAs<std::size_t>(cells[0]) : std::nullopt;
+  }
+};
+
+std::optional<Line> nextLine(LineReader& lines, char separator)
+{
+  while (const std::optional<std::string_view> whole = lines.nextFilled()) {
+    const std::string_view text = withoutCommentMark(*whole);
+    if (Line line{splitCells(text, separator), text.size() != whole->size()};
+        !isBlank(line.cells)) {
+      return line;
+    }
+  }
+  return std::nullopt;
+}
+
+/// pandas numbers its columns where they have no names, and leaves a blank over its index.
+std::optional<Names> namesForNumbering(const std::vector<Cells>& rows)
+{
+  const std::size_t blanks = rows[0][0].empty() ? 1 : 0;
+  for (std::size_t cell = blanks; cell < rows[0].size(); ++cell) {
+    if (rows[0][cell] != std::to_string(cell - blanks)) {
+      return std::nullopt;
+    }
+  }
+  const auto has_fraction = [](std::string_view cell) {
+    return parseCell(cell) && !parseAs<long>(cell);
+  };
+  if (rows[0].size() < blanks + 3 || rows.size() < 2 ||
+      std::none_of(rows[1].begin(), rows[1].end(), has_fraction)) {
+    return std::nullopt;
+  }
+  Names names(blanks, "_");
+  for (std::size_t cell = 0; names.size() < rows[0].size(); ++cell) {
+    names.push_back(cell < 3 ? std::string(1, "xyz"[cell]) : fmt::format("column{}", cell + 1));
+  }
+  return names;
+}
+
+/// The line that names the coordinates, or else the last one if it reads as a header of this width.
+Cells chooseHeader(const std::vector<Line>& preamble, const Cells& first_row)
+{
+  const auto named = std::find_if(preamble.rbegin(), preamble.rend(), [&](const Line& line) {
+    // A comment that merely speaks of x, y and z is longer than the rows.
+    const Names names = namesOf(line.cells);
+    return (!line.is_comment || names.size() <= first_row.size() ||
+            findCoordinates({names.begin(), names.begin() + 3}) == std::nullopt) &&
+           findCoordinates(names);
+  });
+  if (named != preamble.rend()) {
+    return named->cells;
+  }
+  const Names last = preamble.empty() ? Names() : namesOf(preamble.back().cells);
+  const bool is_header =
+      last.size() == first_row.size() &&
+      (!preamble.back().is_comment || std::any_of(last.begin(), last.end(), isOtherQuantity));
+  return is_header ? preamble.back().cells : Cells();
 }
 
 } // namespace
 
-PointTable parseDelimited(std::string_view file)
+PointTable parseDelimited(std::string_view file, const Names& columns)
 {
-  const std::optional<char> separator = detectSeparator(file);
-  std::vector<Cells> preamble;
-  Cells header;
-  std::optional<RowParser> parser;
-  LineReader lines(separator ? file : "");
-  while (const std::optional<std::string_view> line = lines.nextFilled()) {
-    const std::string_view text = withoutCommentMark(*line);
-    const bool is_comment = text.size() != line->size();
-    const Cells cells = splitCells(text, separator.value_or(' '));
-    if (isBlank(cells) || (parser && (is_comment || cells == header))) {
-      continue;
+  constexpr std::size_t kFirstRows = 20;
+  const std::optional<char> detected = detectSeparator(file);
+  const char separator = detected.value_or(' ');
+  std::vector<Line> preamble;
+  std::vector<Cells> first_rows;
+  LineReader lines(detected ? file : "");
+  LineReader ahead = lines;
+  for (std::optional<Line> line;
+       first_rows.size() < kFirstRows && (line = nextLine(ahead, separator));) {
+    if (line->holdsPoint()) {
+      first_rows.push_back(line->cells);
+    } else if (first_rows.empty()) {
+      preamble.push_back(*line);
+      lines = ahead;
     }
-    if (!parser && (is_comment || countNumbers(cells) < 3)) {
-      if (!is_comment || findAxes(cells)) {
-        preamble.push_back(cells);
-      }
-      continue;
-    }
-    if (!parser) {
-      header = chooseHeader(preamble, cells);
-      parser.emplace(chooseColumns(header, cells));
-    }
-    parser->add(cells, lines.number());
   }
-  if (!parser) {
+  if (first_rows.empty()) {
     throw InputError("it is not a table of points: none of its first lines has three numbers");
   }
-  return parser->finish();
+  const Cells header = columns.empty() ? chooseHeader(preamble, first_rows[0]) : Cells();
+  Names names = namesOf(header);
+  if (const std::optional<Names> numbered =
+          header.empty() ? namesForNumbering(first_rows) : std::nullopt) {
+    names = *numbered;
+    first_rows.erase(first_rows.begin());
+    nextLine(lines, separator);
+  }
+  RowParser parser(chooseLayout(columns.empty() ? names : columns, first_rows), separator);
+  std::optional<std::size_t> claimed = preamble.empty() ? std::nullopt : preamble.back().count();
+  while (const std::optional<Line> line = nextLine(lines, separator)) {
+    if (claimed && line->count()) {
+      *claimed += line->count().value_or(0);
+    } else if (!line->is_comment && line->cells != header) {
+      parser.add(line->cells, lines.number());
+    }
+  }
+  PointTable table = parser.finish();
+  if (claimed > table.size()) {
+    table.warnings.push_back(
+        fmt::format("it may be truncated: it announces {} points, and holds {}",
+                    claimed.value_or(0), table.size()));
+  }
+  return table;
 }
 
 } // namespace pcl::spherical_shadow::tools

@@ -55,6 +55,14 @@ std::optional<double> parseCell(std::string_view cell)
   return parseAs<double>(plain);
 }
 
+bool isMissing(std::string_view cell)
+{
+  const std::string word = lowercase(cell);
+  const std::vector<std::string_view> words =
+      splitWords("na n/a null #n/a #div/0! #value! #num! #ref! #name? #null!");
+  return word.empty() || std::find(words.begin(), words.end(), word) != words.end();
+}
+
 std::size_t countNumbers(const Cells& cells)
 {
   return static_cast<std::size_t>(
@@ -87,7 +95,8 @@ std::string_view withoutCommentMark(std::string_view line)
 {
   const std::string_view text = trim(line);
   for (const std::string_view mark : {"#", "//", "%"}) {
-    if (text.substr(0, mark.size()) == mark) {
+    if (text.substr(0, mark.size()) == mark &&
+        !isMissing(text.substr(0, text.find_first_of(" \t,;|")))) {
       return text.substr(mark.size());
     }
   }

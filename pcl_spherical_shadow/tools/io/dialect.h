@@ -16,6 +16,9 @@ Cells splitCells(std::string_view line, char separator);
 /// Takes a point or a comma as the decimal mark.
 std::optional<double> parseCell(std::string_view cell);
 
+/// Blank, or a word for no value, such as NA or a spreadsheet's #DIV/0!.
+bool isMissing(std::string_view cell);
+
 std::size_t countNumbers(const Cells& cells);
 
 /// The separator that finds the most numbers in the first lines, if any finds three in a line.

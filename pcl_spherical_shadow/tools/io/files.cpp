@@ -30,7 +30,23 @@ bool isSameFile(const Path& a, const Path& b)
   return fs::equivalent(a, b, missing) || resolved(a) == resolved(b);
 }
 
+Path draftFor(const Path& destination)
+{
+  return destination.parent_path() / fmt::format(".pcl_spherical_shadow.{}.part", getpid());
+}
+
 } // namespace
+
+void say(std::FILE* stream, std::string_view text)
+{
+  std::fwrite(text.data(), 1, text.size(), stream);
+  std::fflush(stream);
+}
+
+void warn(const Path& subject, const std::string& text)
+{
+  say(stderr, fmt::format("warning: {}: {}\n", subject.string(), text));
+}
 
 std::string extensionOf(const Path& path) { return lowercase(path.extension().string()); }
 
@@ -59,20 +75,23 @@ std::string readFile(const Path& path)
 void writeFile(const Path& path, std::string_view content)
 {
   const Path destination = resolved(path);
-  const Path draft =
-      destination.parent_path() / fmt::format(".pcl_spherical_shadow.{}.part", getpid());
+  const Path draft = draftFor(destination);
   std::FILE* file = std::fopen(draft.c_str(), "wbx");
   if (file == nullptr) {
     refuse("write", path, lastError());
   }
   const bool written = std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
                        std::fflush(file) == 0 && fsync(fileno(file)) == 0;
+  std::string cause = written ? "" : lastError();
   std::error_code ignored;
   if (fs::exists(destination, ignored)) {
     fs::permissions(draft, fs::status(destination, ignored).permissions(), ignored);
   }
-  if (std::fclose(file) != 0 || !written || std::rename(draft.c_str(), destination.c_str()) != 0) {
-    const std::string cause = lastError();
+  const bool closed = std::fclose(file) == 0;
+  if (written && !(closed && std::rename(draft.c_str(), destination.c_str()) == 0)) {
+    cause = lastError();
+  }
+  if (!cause.empty()) {
     fs::remove(draft, ignored);
     refuse("write", path, cause);
   }
@@ -96,9 +115,14 @@ void checkOutputs(const std::vector<Path>& outputs, const std::vector<Path>& inp
     if (fs::exists(*output) && !fs::is_regular_file(*output)) {
       refuse("write", *output, "it is not a regular file");
     }
-    if (access(resolved(*output).parent_path().c_str(), W_OK) != 0) {
-      refuse("write", *output, "its folder does not exist or is read-only");
+    const Path draft = draftFor(resolved(*output));
+    if (!fs::is_directory(draft.parent_path())) {
+      refuse("write", *output, "its folder does not exist");
     }
+    if (!std::ofstream(draft)) {
+      refuse("write", *output, "its folder takes no new file: " + lastError());
+    }
+    fs::remove(draft);
   }
 }
 

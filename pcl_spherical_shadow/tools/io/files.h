@@ -3,11 +3,16 @@
 
 #include "io/point_table.h"
 
+#include <cstdio>
 #include <filesystem>
 
 namespace pcl::spherical_shadow::tools {
 
 using Path = std::filesystem::path;
+
+/// Prints at once, and never throws: a closed pipe must not keep files from being written.
+void say(std::FILE* stream, std::string_view text);
+void warn(const Path& subject, const std::string& text);
 
 /// In lower case, with its dot.
 std::string extensionOf(const Path& path);

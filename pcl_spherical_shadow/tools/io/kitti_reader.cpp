@@ -1,23 +1,84 @@
+// A .bin file is bare floats, so only its values can show how many of them make a point.
 #include "io/formats.h"
 
 #include <fmt/format.h>
 
+#include <cstring>
+
 namespace pcl::spherical_shadow::tools {
 namespace {
 
-/// The format has no header, so only its values can show that a file is something else.
+/// The mean logarithm of how much each column changes from one point to the next. A wrong width
+/// mixes quantities in every column, which makes it larger.
+double roughnessAt(std::size_t width, std::string_view file)
+{
+  constexpr std::size_t kMostValues = 20000;
+  const std::size_t count = std::min(file.size() / sizeof(float), kMostValues);
+  std::vector<float> values(count);
+  std::memcpy(values.data(),
+              file.data() + (file.size() / sizeof(float) - count) / 2 * sizeof(float),
+              count * sizeof(float));
+  double roughness = 0.0;
+  for (std::size_t column = 0; column < width; ++column) {
+    double changes = 0.0;
+    double pairs = 1e-9;
+    for (std::size_t i = column + width; i < count; i += width) {
+      const double change = std::abs(double{values[i]} - values[i - width]);
+      changes += std::isfinite(change) ? change : 0.0;
+      pairs += std::isfinite(change) ? 1.0 : 0.0;
+    }
+    roughness += std::log(changes / pairs + 1e-3) / static_cast<double>(width);
+  }
+  return roughness;
+}
+
+Names columnsByValues(std::string_view file)
+{
+  constexpr double kClearlySmoother = 0.25;
+  const auto divides = [&](std::size_t width) {
+    return file.size() % (width * sizeof(float)) == 0;
+  };
+  std::vector<std::pair<double, std::size_t>> widths; // the smoothest first
+  for (std::size_t width = 3; width <= 7; ++width) {
+    // The others are tried to catch a file that is cut short, or of another kind.
+    const bool is_known = width >= 4 && width <= 6 && divides(width);
+    if (is_known || file.size() > 20 * width * sizeof(float)) {
+      widths.emplace_back(roughnessAt(width, file) + (is_known ? 0.0 : kClearlySmoother / 2) +
+                              (width == 3 ? -kClearlySmoother : 0.0),
+                          width);
+    }
+  }
+  std::sort(widths.begin(), widths.end());
+  const std::size_t width = widths.empty() ? 4 : widths[0].second;
+  if (!divides(width)) {
+    throw InputError(fmt::format(
+        "it is truncated or not a scan: {} bytes are not a whole number of {}-byte points",
+        file.size(), width * sizeof(float)));
+  }
+  const bool is_rivalled = std::any_of(widths.begin() + (widths.empty() ? 0 : 1), widths.end(),
+                                       [&](const std::pair<double, std::size_t>& other) {
+                                         return other.second != 3 && other.second != 7 &&
+                                                divides(other.second) &&
+                                                other.first < widths[0].first + kClearlySmoother;
+                                       });
+  if (width < 4 || width > 6 || is_rivalled) {
+    throw InputError(
+        "its values do not show whether a point has 4, 5 or 6 floats; name them, as in "
+        "--columns x,y,z,intensity or x,y,z,intensity,ring");
+  }
+  Names columns{"x", "y", "z", width == 6 ? "column4" : "intensity", "column5", "column6"};
+  columns.resize(width);
+  return columns;
+}
+
 bool looksLikeLidar(const PointTable& table)
 {
   constexpr double kFarthest = 1e7;
   constexpr double kNearest = 1e-6;
-  const Field& intensity = table.fields().back();
   std::size_t odd = 0;
   for (std::size_t index = 0; index < table.size(); ++index) {
     const double range = table.position(index).norm();
-    // With five floats a point, as in nuScenes, coordinates land in the intensity.
-    const bool is_odd = range > kFarthest || range < kNearest ||
-                        intensity.load(table.point(index) + intensity.offset) < 0.0;
-    odd += table.hasReturn(index) && is_odd ? 1U : 0U;
+    odd += table.hasReturn(index) && (range > kFarthest || range < kNearest) ? 1U : 0U;
   }
   return 10 * odd <= table.size();
 }
@@ -33,19 +94,27 @@ bool isText(std::string_view file)
 
 } // namespace
 
-PointTable parseKitti(std::string_view file)
+PointTable parseKitti(std::string_view file, const Names& columns)
 {
-  PointTable table({{"x"}, {"y"}, {"z"}, {"intensity"}});
+  const char* const no_floats =
+      "it is not a scan of float32 values: its bytes make no sense as x, y and z";
+  if (isText(file)) {
+    throw InputError(no_floats);
+  }
+  std::vector<Field> fields;
+  for (const std::string& name : columns.empty() ? columnsByValues(file) : columns) {
+    fields.push_back({name});
+  }
+  PointTable table(fields);
   if (file.size() % table.pointSize() != 0) {
-    throw InputError(fmt::format(
-        "it is truncated or not a KITTI scan: {} bytes are not a whole number of 16-byte points",
-        file.size()));
+    throw InputError(
+        fmt::format("{} bytes are not a whole number of points with the {} floats of --columns",
+                    file.size(), fields.size()));
   }
   table.resize(file.size() / table.pointSize());
   file.copy(table.point(0), file.size());
-  if (isText(file) || !looksLikeLidar(table)) {
-    throw InputError(
-        "it is not a KITTI scan: its bytes make no sense as float32 x, y, z, intensity");
+  if (!looksLikeLidar(table)) {
+    throw InputError(no_floats);
   }
   return table;
 }

@@ -49,7 +49,7 @@ std::vector<Field> fieldsOf(Header& header)
   }
   std::vector<Field> fields;
   for (std::size_t i = 0; i < names.size(); ++i) {
-    const std::string_view kind = header["type"][i];
+    const std::string_view kind = header["type"][i] == "B" ? "U" : header["type"][i]; // bool
     fields.push_back({std::string(names[i]), kind.size() == 1 ? kind[0] : '?',
                       parseCount(header["size"][i], "a SIZE"),
                       parseCount(header["count"][i], "a COUNT")});

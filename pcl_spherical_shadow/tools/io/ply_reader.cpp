@@ -1,7 +1,10 @@
 #include "io/formats.h"
 #include "io/text.h"
 
+#include <Eigen/Geometry>
 #include <fmt/format.h>
+
+#include <map>
 
 namespace pcl::spherical_shadow::tools {
 namespace {
@@ -178,6 +181,35 @@ PointTable readVertices(const Element& vertices, Values& values)
   return table;
 }
 
+/// PCL keeps the sensor's pose, by rows, and the organised shape in an element of its own.
+void readCamera(const Element& camera, Values& values, PointTable& table)
+{
+  std::map<std::string, double> stated;
+  for (const Property& property : camera.properties) {
+    std::array<char, sizeof(double)> scratch{};
+    property.length ? values.skip(property) : values.read(property.value, scratch.data());
+    stated[property.value.name] = property.value.load(scratch.data());
+  }
+  const Eigen::Matrix3d axes =
+      Eigen::Matrix3d::NullaryExpr([&](Eigen::Index row, Eigen::Index column) {
+        return stated[fmt::format("{}_axis{}", "xyz"[row], "xyz"[column])];
+      });
+  const Eigen::Quaterniond turn = axes.isUnitary(0.01) && axes.determinant() > 0.0
+                                      ? Eigen::Quaterniond(axes)
+                                      : Eigen::Quaterniond::Identity();
+  table.viewpoint = {stated["view_px"], stated["view_py"], stated["view_pz"], turn.w(),
+                     turn.x(),          turn.y(),          turn.z()};
+  if (!Eigen::Vector3d(table.viewpoint.data()).allFinite()) {
+    throw InputError("its camera's position is not finite");
+  }
+  const double height = stated["viewporty"];
+  if (height >= 1.0 && height <= static_cast<double>(table.size()) &&
+      stated["viewportx"] * height == static_cast<double>(table.size()) &&
+      table.size() % static_cast<std::size_t>(height) == 0) {
+    table.height = static_cast<std::size_t>(height);
+  }
+}
+
 } // namespace
 
 PointTable parsePly(std::string_view file)
@@ -185,9 +217,22 @@ PointTable parsePly(std::string_view file)
   LineReader lines(file);
   const PlyHeader header = readPlyHeader(lines);
   Values values(lines.rest(), header.encoding.value_or(Encoding::Ascii));
+  const bool has_camera =
+      std::any_of(header.elements.begin(), header.elements.end(), [](const Element& element) {
+        return element.name == "camera" && element.count > 0;
+      });
+  std::optional<PointTable> table;
   for (const Element& element : header.elements) {
-    if (element.name == "vertex") {
-      return readVertices(element, values);
+    if (element.name == "vertex" && !table) {
+      table = readVertices(element, values);
+      continue;
+    }
+    if (table && element.name == "camera" && element.count > 0) {
+      readCamera(element, values, *table);
+      break;
+    }
+    if (table && !has_camera) {
+      break;
     }
     for (std::size_t index = 0; index < element.count && !element.properties.empty(); ++index) {
       for (const Property& property : element.properties) {
@@ -195,7 +240,10 @@ PointTable parsePly(std::string_view file)
       }
     }
   }
-  throw InputError("it has no vertex element");
+  if (!table) {
+    throw InputError("it has no vertex element");
+  }
+  return std::move(*table);
 }
 
 } // namespace pcl::spherical_shadow::tools

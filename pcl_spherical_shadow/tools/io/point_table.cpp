@@ -1,5 +1,6 @@
 #include "io/point_table.h"
 
+#include "io/column_names.h"
 #include "io/text.h"
 
 #include <fmt/format.h>
@@ -104,6 +105,17 @@ PointTable::PointTable(std::vector<Field> fields) : fields_(std::move(fields))
   }
 }
 
+const Field* PointTable::find(const std::string& pcl_name) const
+{
+  auto found = std::find_if(fields_.begin(), fields_.end(),
+                            [&](const Field& field) { return field.name == pcl_name; });
+  if (found == fields_.end()) {
+    found = std::find_if(fields_.begin(), fields_.end(),
+                         [&](const Field& field) { return pclNameOf(field.name) == pcl_name; });
+  }
+  return found == fields_.end() ? nullptr : &*found;
+}
+
 void PointTable::resize(std::size_t points)
 {
   if (points > kMaxPoints) {
@@ -135,10 +147,18 @@ bool PointTable::hasReturn(std::size_t index) const
   return xyz.allFinite() && !xyz.isZero(0.0);
 }
 
+Eigen::Quaterniond PointTable::orientation() const
+{
+  const auto& [x, y, z, w, i, j, k] = viewpoint;
+  const Eigen::Quaterniond stated(w, i, j, k);
+  return stated.norm() > 0.0 ? stated.normalized() : Eigen::Quaterniond::Identity();
+}
+
 PointTable PointTable::select(const std::vector<int>& indices) const
 {
   PointTable selected(fields_);
   selected.viewpoint = viewpoint;
+  selected.height = indices.size() == size() ? height : 1;
   for (const int index : indices) {
     selected.bytes_.append(point(static_cast<std::size_t>(index)), point_size_);
   }
@@ -152,18 +172,33 @@ PointTable PointTable::withFloatPositions(std::size_t size) const
     fields[index].kind = 'F';
     fields[index].size = std::max(size, fields[index].size);
   }
-  PointTable widened(fields);
-  widened.height = height;
-  widened.viewpoint = viewpoint;
-  widened.resize(this->size());
-  for (std::size_t index = 0; index < widened.size(); ++index) {
-    for (std::size_t column = 0; column < fields_.size(); ++column) {
-      std::memcpy(widened.point(index) + widened.fields_[column].offset,
-                  point(index) + fields_[column].offset, fields_[column].bytes());
+  return convertedTo(fields, fields_);
+}
+
+PointTable PointTable::convertedTo(const std::vector<Field>& fields,
+                                   const std::vector<Field>& sources) const
+{
+  PointTable converted(fields);
+  converted.height = height;
+  converted.viewpoint = viewpoint;
+  converted.is_result = is_result;
+  converted.resize(size());
+  for (std::size_t column = 0; column < sources.size(); ++column) {
+    const Field& from = sources[column];
+    const Field& to = converted.fields_[column];
+    for (std::size_t index = 0; index < size(); ++index) {
+      const char* in = point(index) + from.offset;
+      char* out = converted.point(index) + to.offset;
+      if (from.kind == to.kind && from.size == to.size) {
+        std::memcpy(out, in, from.bytes());
+        continue;
+      }
+      for (std::size_t element = 0; element < from.count; ++element) {
+        to.store(from.load(in + element * from.size), out + element * to.size);
+      }
     }
-    widened.setPosition(index, position(index));
   }
-  return widened;
+  return converted;
 }
 
 void checkClaim(std::size_t claimed_points, std::size_t room_for)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/Core>
+#include <Eigen/Geometry>
 
 #include <array>
 #include <cstddef>
@@ -43,6 +43,8 @@ public:
   explicit PointTable(std::vector<Field> fields);
 
   const std::vector<Field>& fields() const { return fields_; }
+  /// The field with this name, or else the first with another name for the same; null if none.
+  const Field* find(const std::string& pcl_name) const;
   std::size_t pointSize() const { return point_size_; }
   std::size_t size() const { return bytes_.size() / point_size_; }
   const std::string& bytes() const { return bytes_; }
@@ -56,14 +58,20 @@ public:
   /// The coordinates must be floating point.
   void setPosition(std::size_t index, const Eigen::Vector3d& position);
   bool hasReturn(std::size_t index) const;
+  /// The viewpoint's. Some writers put all zeros where they know none.
+  Eigen::Quaterniond orientation() const;
 
   PointTable select(const std::vector<int>& indices) const;
+  /// The same points with other fields. Each takes its values from the source at its place in
+  /// `sources`, or else is zero.
+  PointTable convertedTo(const std::vector<Field>& fields, const std::vector<Field>& sources) const;
   /// The same table, with coordinates as floating point of at least `size` bytes.
   PointTable withFloatPositions(std::size_t size) const;
 
   std::size_t height = 1;
   std::array<double, 7> viewpoint{0, 0, 0, 1, 0, 0, 0}; // x y z, then a quaternion w x y z
-  std::vector<std::string> warnings;                    // what the reader could not keep
+  bool is_result = false; // written as a map or an aligned cloud, and so no scan of a sequence
+  std::vector<std::string> warnings; // what the reader could not keep
 
 private:
   std::vector<Field> fields_;

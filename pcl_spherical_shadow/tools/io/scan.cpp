@@ -1,6 +1,10 @@
 #include "io/scan.h"
 
 #include "io/cloud_file.h"
+#include "io/pcl_fields.h"
+#include "io/text.h"
+
+#include <pcl/spherical_shadow/stated_origin.h>
 
 #include <Eigen/Geometry>
 #include <fmt/format.h>
@@ -11,18 +15,6 @@
 
 namespace pcl::spherical_shadow::tools {
 namespace {
-
-constexpr double kFarForFloat = 2000.0; // where it rounds to a tenth of a millimetre
-
-const Field* findField(const PointTable& table, std::string_view name)
-{
-  for (const Field& field : table.fields()) {
-    if (field.name == name) {
-      return &field;
-    }
-  }
-  return nullptr;
-}
 
 Eigen::Vector3d medianPosition(const PointTable& table)
 {
@@ -44,7 +36,7 @@ Eigen::Vector3d medianPosition(const PointTable& table)
 /// Coordinates that were stored as float are rounded already. Moving them would only hide that.
 Eigen::Vector3d chooseOffset(const PointTable& table)
 {
-  const Field* x = findField(table, "x");
+  const Field* x = table.find("x");
   if (x != nullptr && x->kind == 'F' && x->size == sizeof(float)) {
     return Eigen::Vector3d::Zero();
   }
@@ -55,18 +47,10 @@ Eigen::Vector3d chooseOffset(const PointTable& table)
   return centre.array().round();
 }
 
-Eigen::Quaterniond orientationOf(const PointTable& table)
+void turnNormals(PointTable& table, const Eigen::Matrix3d& rotation)
 {
-  const auto& [x, y, z, w, i, j, k] = table.viewpoint;
-  const Eigen::Quaterniond stated(w, i, j, k);
-  return stated.norm() > 0.0 ? stated.normalized() : Eigen::Quaterniond::Identity();
-}
-
-void turnNormals(PointTable& table, const std::string& prefix, const Eigen::Matrix3d& rotation)
-{
-  const std::array<const Field*, 3> fields{findField(table, prefix + "x"),
-                                           findField(table, prefix + "y"),
-                                           findField(table, prefix + "z")};
+  const std::array<const Field*, 3> fields{table.find("normal_x"), table.find("normal_y"),
+                                           table.find("normal_z")};
   if (std::any_of(fields.begin(), fields.end(),
                   [](const Field* field) { return field == nullptr || field->kind != 'F'; })) {
     return;
@@ -84,21 +68,59 @@ void turnNormals(PointTable& table, const std::string& prefix, const Eigen::Matr
 
 } // namespace
 
-Scan loadScan(const Path& path)
+Scan loadScan(const Path& path, const LoadOptions& options)
 {
-  Scan scan{path, readCloud(path)};
+  Scan scan{path, readCloud(path, options.columns)};
   const PointTable& table = scan.table;
   for (const std::string& warning : table.warnings) {
-    fmt::print(stderr, "warning: {}: {}\n", path.string(), warning);
+    warn(path, warning);
   }
   scan.offset = chooseOffset(table);
-  scan.sensor = {Eigen::Vector3d(table.viewpoint.data()) - scan.offset,
-                 orientationOf(table).toRotationMatrix()};
+  scan.sensor = {options.origin.value_or(Eigen::Vector3d(table.viewpoint.data())) - scan.offset,
+                 table.orientation().toRotationMatrix()};
   scan.points.resize(table.size());
   for (std::size_t index = 0; index < table.size(); ++index) {
     const Eigen::Vector3d local = table.position(index) - scan.offset;
     if (table.hasReturn(index) && local.cwiseAbs().maxCoeff() < std::numeric_limits<float>::max()) {
       Eigen::Vector3f::Map(scan.points[index].data()) = local.cast<float>();
+    }
+  }
+  if (!options.origin && !scan.isOffset() &&
+      isSeenFromZeroInstead(scan.view(), scan.sensor.origin)) {
+    warn(path, kSeenFromZeroWarning);
+    scan.sensor = {};
+  }
+  for (std::array<float, 4>& point : scan.points) {
+    const double range = (Eigen::Vector3f(point.data()).cast<double>() - scan.sensor.origin).norm();
+    point = range < options.min_range || range > options.max_range ? std::array<float, 4>{} : point;
+  }
+  return scan;
+}
+
+PointTimes Scan::times(bool from_azimuth) const
+{
+  PointTimes times{{}, from_azimuth};
+  for (const Field& field : table.fields()) {
+    const std::string name =
+        lowercase(trim(std::string_view(field.name).substr(0, field.name.find_first_of("[("))));
+    for (std::size_t index = times.values.size(); index < table.size() && isTimeField(name);
+         ++index) {
+      times.values.push_back(field.load(table.point(index) + field.offset));
+    }
+  }
+  return times;
+}
+
+Scan deskewed(Scan scan, const SweepMotion& motion, bool times_from_azimuth)
+{
+  Sweep sweep;
+  sweep.assign(scan.view(), scan.times(times_from_azimuth));
+  sweep.deskew(motion, scan.points);
+  scan.table = scan.table.withFloatPositions(sizeof(float));
+  for (std::size_t index = 0; index < scan.points.size(); ++index) {
+    if (isReturn(scan.points[index].data())) {
+      scan.table.setPosition(index, Eigen::Vector3f(scan.points[index].data()).cast<double>() +
+                                        scan.offset);
     }
   }
   return scan;
@@ -114,12 +136,8 @@ PointTable transformed(const PointTable& table, const PlainMatrix4& transform)
       moved.setPosition(index, pose * table.position(index));
     }
   }
-  for (const char* prefix : {"normal_", "n"}) {
-    turnNormals(moved, prefix, pose.linear());
-  }
-  const Eigen::Vector3d origin = pose * Eigen::Vector3d(table.viewpoint.data());
-  const Eigen::Quaterniond turn = Eigen::Quaterniond(pose.linear()) * orientationOf(table);
-  moved.viewpoint = {origin.x(), origin.y(), origin.z(), turn.w(), turn.x(), turn.y(), turn.z()};
+  turnNormals(moved, pose.linear());
+  moved.is_result = true;
   return moved;
 }
 

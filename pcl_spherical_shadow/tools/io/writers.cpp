@@ -1,4 +1,5 @@
 #include "io/formats.h"
+#include "io/pcl_fields.h"
 #include "io/text.h"
 
 #include <fmt/format.h>
@@ -42,10 +43,34 @@ std::string plyType(const Field& field)
   return fmt::format("{}{}", field.kind == 'U' ? "u" : "", kIntegers[field.size / 2]);
 }
 
+/// The header's lines and the body's bytes for the sensor's pose and the organised shape, as PCL
+/// writes them. Both are empty if there is nothing to say.
+std::pair<std::string, std::string> plyCamera(const PointTable& table)
+{
+  if (table.height == 1 && table.viewpoint == PointTable(table.fields()).viewpoint) {
+    return {};
+  }
+  std::string header = "element camera 1\n";
+  for (const char* vector : {"view_p", "x_axis", "y_axis", "z_axis"}) {
+    header +=
+        fmt::format("property float {0}x\nproperty float {0}y\nproperty float {0}z\n", vector);
+  }
+  Eigen::Matrix<float, 3, 4> pose;
+  pose << Eigen::Vector3d(table.viewpoint.data()).cast<float>(),
+      table.orientation().toRotationMatrix().transpose().cast<float>();
+  const std::array<std::int32_t, 2> shape{static_cast<std::int32_t>(table.size() / table.height),
+                                          static_cast<std::int32_t>(table.height)};
+  std::string body(sizeof(pose) + sizeof(shape), '\0');
+  std::memcpy(body.data(), pose.data(), sizeof(pose));
+  std::memcpy(&body[sizeof(pose)], shape.data(), sizeof(shape));
+  return {header + "property int viewportx\nproperty int viewporty\n", body};
+}
+
 } // namespace
 
-std::string formatPcd(const PointTable& table)
+std::string formatPcd(const PointTable& cloud)
 {
+  const PointTable table = withPackedColour(withPclTypes(cloud));
   std::string names;
   std::string sizes;
   std::string kinds;
@@ -56,32 +81,40 @@ std::string formatPcd(const PointTable& table)
     kinds += fmt::format(" {}", field.kind);
     counts += fmt::format(" {}", field.count);
   }
-  return fmt::format("VERSION 0.7\nFIELDS{}\nSIZE{}\nTYPE{}\nCOUNT{}\nWIDTH {}\nHEIGHT {}\n"
+  return fmt::format("{}VERSION 0.7\nFIELDS{}\nSIZE{}\nTYPE{}\nCOUNT{}\nWIDTH {}\nHEIGHT {}\n"
                      "VIEWPOINT {}\nPOINTS {}\nDATA binary\n",
-                     names, sizes, kinds, counts, table.size() / table.height, table.height,
+                     table.is_result ? fmt::format("# {}\n", kResultMark) : "", names, sizes, kinds,
+                     counts, table.size() / table.height, table.height,
                      fmt::join(table.viewpoint, " "), table.size()) +
          table.bytes();
 }
 
-std::string formatPly(const PointTable& table)
+std::string formatPly(const PointTable& cloud)
 {
+  const PointTable table = withSeparateColours(withPackedColour(withPclTypes(cloud)));
   const std::vector<Field> fields = scalarFields(table);
   std::string file =
-      fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\n", table.size());
+      fmt::format("ply\nformat binary_little_endian 1.0\n{}element vertex {}\n",
+                  table.is_result ? fmt::format("comment {}\n", kResultMark) : "", table.size());
   for (const Field& field : fields) {
-    file += fmt::format("property {} {}\n", plyType(field), headerWord(field.name));
+    const bool is_normal =
+        field.name == "normal_x" || field.name == "normal_y" || field.name == "normal_z";
+    file += fmt::format("property {} {}\n", plyType(field),
+                        is_normal ? std::string{'n', field.name.back()} : headerWord(field.name));
   }
-  file += "end_header\n";
+  const auto [camera_header, camera] = plyCamera(table);
+  file += camera_header + "end_header\n";
   for (std::size_t index = 0; index < table.size(); ++index) {
     for (const Field& field : fields) {
       file.append(table.point(index) + field.offset, field.size);
     }
   }
-  return file;
+  return file + camera;
 }
 
-std::string formatKitti(const PointTable& table)
+std::string formatKitti(const PointTable& cloud)
 {
+  const PointTable table = withPclTypes(cloud);
   const std::vector<Field> fields = scalarFields(table);
   const auto intensity = std::find_if(fields.begin(), fields.end(),
                                       [](const Field& field) { return field.name == "intensity"; });
@@ -103,8 +136,9 @@ std::string formatKitti(const PointTable& table)
   return file;
 }
 
-std::string formatDelimited(const PointTable& table, char separator)
+std::string formatDelimited(const PointTable& cloud, char separator)
 {
+  const PointTable table = withSeparateColours(cloud);
   std::vector<Field> fields = scalarFields(table);
   // Other programs take an XYZ file's first three columns as the coordinates.
   const auto rank = [](const Field& field) {

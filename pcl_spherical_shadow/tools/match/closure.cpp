@@ -1,15 +1,27 @@
 #include "match/closure.h"
 
-#include <pcl/spherical_shadow/uncertain_pose.h>
+#include "match/tracker.h"
 
 #include <deque>
 
 namespace pcl::spherical_shadow::tools {
 namespace {
 
-bool isFullyKnown(const Result& result)
+bool isFullyKnown(const Step& step)
 {
-  return result.converged() && result.unobservable_directions.empty();
+  return step.succeeded() && step.match.result.unobservable_directions.empty();
+}
+
+Tracker track(const std::deque<std::shared_ptr<const Scan>>& scans, const MatchSettings& settings)
+{
+  Tracker tracker(settings);
+  for (const std::shared_ptr<const Scan>& scan : scans) {
+    tracker.add(scan);
+    if (const Result& result = tracker.steps().back().match.result; isBadInput(result.status)) {
+      throw InputError("cannot use " + scan->path.string() + ": " + result.message);
+    }
+  }
+  return tracker;
 }
 
 /// A match that started from the composed pose could pass the check by not moving at all.
@@ -32,41 +44,30 @@ void ErrorTally::add(const PlainVector6& error, const PlainMatrix6& covariance)
 }
 
 Closure measureClosure(const std::vector<Path>& scans, const MatchSettings& settings,
-                       const std::function<void()>& after_each_scan)
+                       std::size_t span, const std::function<void()>& after_each_scan)
 {
   Closure closure;
-  Matcher matcher;
-  std::deque<Scan> window;
-  Match ab;
-  Match bc;
-  PlainMatrix4 motion = settings.guess;
-  const auto match = [&](const Scan& target, const Scan& source, const PlainMatrix4& guess) {
-    Match outcome = matchPair(matcher, target, source, guess, settings);
-    if (isBadInput(outcome.result.status)) {
-      throw InputError("cannot align " + source.path.string() + " to " + target.path.string() +
-                       ": " + outcome.result.message);
-    }
-    return outcome;
-  };
+  std::deque<std::shared_ptr<const Scan>> window;
+  MatchSettings for_chain = settings;
+  MatchSettings for_direct = settings;
+  for_direct.deskew = for_direct.local_map = false;
   for (const Path& path : scans) {
-    window.push_back(loadScan(path));
-    if (window.size() >= 2) {
-      ab = bc;
-      bc = match(window[window.size() - 2], window.back(), motion);
-      motion = bc.result.transform;
-    }
-    if (window.size() == 3) {
-      const Scan& a = window[0];
-      const Scan& b = window[1];
-      const Scan& c = window[2];
-      const Match ac =
-          match(a, c, nudged(ab.result.transform * bc.result.transform, bc.grid.scale, c.offset));
-      if (isFullyKnown(ab.result) && isFullyKnown(bc.result) && isFullyKnown(ac.result)) {
-        const UncertainPose composed =
-            compose({withOffsets(ab.result.transform, a, b), ab.covariance_at_anchor},
-                    {withOffsets(bc.result.transform, b, c), bc.covariance_at_anchor});
-        closure.errors.add(poseError(composed.transform, withOffsets(ac.result.transform, a, c)),
-                           composed.covariance + ac.covariance_at_anchor);
+    window.push_back(std::make_shared<const Scan>(loadScan(path, settings.load)));
+    if (window.size() > span) {
+      const Tracker chain = track(window, for_chain);
+      const Step& end = chain.steps().back();
+      for_chain.guess = chain.steps()[2].match.result.transform;
+      for_direct.guess = nudged(end.pose.transform, end.match.grid.scale, end.match.anchor);
+      const Step direct =
+          track({std::make_shared<const Scan>(chain.straightened(*window.front(), 0)),
+                 std::make_shared<const Scan>(chain.straightened(*window.back(), span))},
+                for_direct)
+              .steps()
+              .back();
+      if (isFullyKnown(direct) &&
+          std::all_of(chain.steps().begin(), chain.steps().end(), isFullyKnown)) {
+        closure.errors.add(poseError(end.local_pose.transform, direct.local_pose.transform),
+                           end.local_pose.covariance + direct.local_pose.covariance);
       } else {
         ++closure.skipped;
       }

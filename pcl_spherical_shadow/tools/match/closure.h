@@ -1,4 +1,5 @@
-// A check of the covariance that needs no truth: a to b, then b to c, should equal a to c.
+// A check of the covariance that needs no truth: a chain of steps should equal the direct match
+// between its ends.
 #pragma once
 
 #include "match/pair.h"
@@ -29,12 +30,12 @@ private:
 
 struct Closure {
   ErrorTally errors;
-  std::size_t skipped = 0; // triples with a failed match or an unobservable direction
+  std::size_t skipped = 0; // chains with a failed match or an unobservable direction
 };
 
-/// Over every three consecutive scans.
+/// Over every `span` consecutive steps, each chain from a fresh start.
 Closure measureClosure(
-    const std::vector<Path>& scans, const MatchSettings& settings,
+    const std::vector<Path>& scans, const MatchSettings& settings, std::size_t span = 2,
     const std::function<void()>& after_each_scan = [] {});
 
 } // namespace pcl::spherical_shadow::tools

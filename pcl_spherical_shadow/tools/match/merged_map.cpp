@@ -13,11 +13,12 @@ bool MergedMap::isNew(const Eigen::Vector3d& position)
   return filled_.insert({cube.x(), cube.y(), cube.z()}).second;
 }
 
-void MergedMap::add(const PointTable& scan, const PlainMatrix4& pose)
+void MergedMap::add(const Scan& scan, const PlainMatrix4& pose)
 {
-  const PointTable moved = transformed(scan, pose);
+  const PointTable moved = transformed(scan.table, pose);
   if (!table_) {
     table_ = PointTable(moved.fields());
+    table_->is_result = true;
   }
   std::vector<std::pair<Field, Field>> shared; // the map's, and the scan's
   for (const Field& to : table_->fields()) {
@@ -29,7 +30,7 @@ void MergedMap::add(const PointTable& scan, const PlainMatrix4& pose)
     }
   }
   for (std::size_t index = 0; index < moved.size(); ++index) {
-    if (scan.hasReturn(index) && isNew(moved.position(index))) {
+    if (isReturn(scan.points[index].data()) && isNew(moved.position(index))) {
       const std::size_t last = table_->size();
       table_->resize(last + 1);
       for (const auto& [to, from] : shared) {

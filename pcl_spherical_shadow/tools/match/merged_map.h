@@ -15,7 +15,7 @@ public:
   /// A leaf of 0 keeps every point.
   explicit MergedMap(double leaf) : leaf_(leaf) {}
 
-  void add(const PointTable& scan, const PlainMatrix4& pose);
+  void add(const Scan& scan, const PlainMatrix4& pose);
   /// Empty until a scan is added.
   const std::optional<PointTable>& table() const { return table_; }
 

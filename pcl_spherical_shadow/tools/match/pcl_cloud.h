@@ -14,7 +14,7 @@ using Cloud = PointCloud<PointXYZ>;
 /// Without the points that are no return, which PCL's matchers cannot take.
 inline Cloud::Ptr returnsOf(const PointView& points)
 {
-  auto cloud = std::make_shared<Cloud>();
+  Cloud::Ptr cloud(new Cloud);
   cloud->reserve(points.size);
   for (std::size_t i = 0; i < points.size; ++i) {
     if (isReturn(points[i])) {
@@ -37,7 +37,7 @@ inline Cloud::Ptr thinned(const Cloud::Ptr& cloud, double leaf)
   const Eigen::Array3d cells = (max - min).head<3>().cast<double>().array() / leaf + 2.0;
   if (Eigen::Index axis = 0; cells.prod() > 2e9 && cells.maxCoeff(&axis) < 1e6) {
     const double cut = std::round((min[axis] + max[axis]) / 2 / leaf) * leaf;
-    const std::array<Cloud::Ptr, 2> halves{std::make_shared<Cloud>(), std::make_shared<Cloud>()};
+    const std::array<Cloud::Ptr, 2> halves{Cloud::Ptr(new Cloud), Cloud::Ptr(new Cloud)};
     for (const PointXYZ& point : *cloud) {
       halves[point.data[axis] < cut ? 0 : 1]->push_back(point);
     }
@@ -46,7 +46,7 @@ inline Cloud::Ptr thinned(const Cloud::Ptr& cloud, double leaf)
   VoxelGrid<PointXYZ> grid;
   grid.setLeafSize(Eigen::Vector4f::Constant(static_cast<float>(leaf)));
   grid.setInputCloud(cloud);
-  auto result = std::make_shared<Cloud>();
+  Cloud::Ptr result(new Cloud);
   grid.filter(*result);
   return result;
 }

@@ -93,6 +93,28 @@ void OverheadView::ellipse(const Eigen::Vector2d& centre, const Eigen::Matrix2d&
   line(outline, colour, 1.5);
 }
 
+void OverheadView::axes(const Eigen::Vector2d& offset)
+{
+  const double spacing = roundDown(200.0 / pixels_per_metre_);
+  const Pixel corner(panel_.min().x(), panel_.max().y());
+  figure_.line({corner + Pixel(0, -10), panel_.max() + Pixel(0, -10)}, "white", 20, 0.85);
+  for (int axis = 0; axis < 2; ++axis) {
+    const double half = (panel_.sizes()[axis] / 2 - 45) / pixels_per_metre_;
+    const double first = std::ceil((centre_[axis] + offset[axis] - half) / spacing);
+    for (int tick = 0; tick < 20 && (first + tick) * spacing < centre_[axis] + offset[axis] + half;
+         ++tick) {
+      const double value = (first + tick) * spacing + 0.0;
+      Pixel at = corner;
+      at[axis] = toPixel(Eigen::Vector2d::Constant(value - offset[axis]))[axis];
+      figure_.line({at, at + (axis == 0 ? Pixel(0, -6) : Pixel(6, 0))}, kInk, 1);
+      figure_.text(at + (axis == 0 ? Pixel(0, -8) : Pixel(9, 4)), fmt::format("{:.10g}", value), 11,
+                   axis == 0 ? Figure::Align::Middle : Figure::Align::Left);
+    }
+  }
+  figure_.text(panel_.max() + Pixel(-4, -6), "x (m)", 11, Figure::Align::Right);
+  figure_.text(panel_.min() + Pixel(5, 14), "y (m)", 11);
+}
+
 void OverheadView::scaleBar()
 {
   const double metres = roundDown(0.3 * std::min(panel_.sizes().x(), 500.0) / pixels_per_metre_);

@@ -23,6 +23,8 @@ public:
   /// The ellipse that holds 95% of a Gaussian with this covariance.
   void ellipse(const Eigen::Vector2d& centre, const Eigen::Matrix2d& covariance, Colour colour);
   void scaleBar();
+  /// Labelled x and y along the panel's edges, for places that were given less `offset`.
+  void axes(const Eigen::Vector2d& offset = Eigen::Vector2d::Zero());
 
   static constexpr double kDeviationsOf95Percent = 2.448;
 

@@ -85,17 +85,18 @@ std::string plotShadows(const Scan& scan, const ShadowGrid& grid)
       view.line(outlineOf(voxel, grid.sensor()), kInk, 0.7, 0.55);
     }
     view.dots({grid.sensor().origin.head<2>()}, kRed, 9);
-    view.scaleBar();
+    view.axes(scan.offset.head<2>());
   }
   return figure.svg();
 }
 
-std::string plotPair(const Scan& target, const Scan& source, const PlainMatrix4& guess,
-                     const Match& match)
+std::string plotPair(const Scan& target, const Scan& source, const Scan& straight,
+                     const PlainMatrix4& guess, const Match& match)
 {
   const Result& result = match.result;
   const Places target_places = placesOf(target, PlainMatrix4::Identity());
-  const Places aligned = placesOf(source, withOffsets(result.transform, target, source));
+  const Places aligned =
+      placesOf(straight, withOffsets(result.transform, target.offset, source.offset));
   const Eigen::AlignedBox2d extent = extentOf(aligned, kStrayShare);
   Figure figure(1240, 600);
   figure.text({20, 28},
@@ -106,8 +107,8 @@ std::string plotPair(const Scan& target, const Scan& source, const PlainMatrix4&
   {
     OverheadView before(figure, panelAt(20, 62, 590, 500), extent);
     before.dots(target_places, kBlue, 1.2);
-    before.dots(placesOf(source, withOffsets(guess, target, source)), kOrange, 1.0);
-    before.scaleBar();
+    before.dots(placesOf(source, withOffsets(guess, target.offset, source.offset)), kOrange, 1.0);
+    before.axes(target.offset.head<2>());
   }
   std::size_t rejected = 0;
   {
@@ -120,7 +121,7 @@ std::string plotPair(const Scan& target, const Scan& source, const PlainMatrix4&
         after.ring(voxel.mean.head<2>(), 4, kRed);
       }
     }
-    after.scaleBar();
+    after.axes(target.offset.head<2>());
   }
   if (result.converged()) {
     drawErrorEllipse(figure, panelAt(1070, 70, 142, 142),
@@ -133,27 +134,33 @@ std::string plotPair(const Scan& target, const Scan& source, const PlainMatrix4&
   return figure.svg();
 }
 
-std::string plotTrajectory(const std::vector<Step>& steps)
+std::string plotTrajectory(const std::vector<Step>& steps,
+                           const std::vector<PlainMatrix4>& reference)
 {
   constexpr std::size_t kMostEllipses = 40;
   const auto spread_of = [](const Step& step) -> Eigen::Matrix2d {
-    return step.pose.covariance.topLeftCorner<2, 2>();
+    return step.local_pose.covariance.topLeftCorner<2, 2>();
   };
   Places path;
   Places failed;
   std::vector<std::size_t> known; // a failed step or a blind direction leaves an ellipse of no use
   double largest = 0.0;
   for (const Step& step : steps) {
-    path.emplace_back(step.pose.transform.block<2, 1>(0, 3));
+    path.emplace_back(step.local_pose.transform.block<2, 1>(0, 3));
     if (!step.succeeded()) {
       failed.push_back(path.back());
     }
-    if (step.pose.covariance.diagonal().maxCoeff() < kUnknownDeviation * kUnknownDeviation / 4) {
+    if (step.local_pose.covariance.diagonal().maxCoeff() <
+        kUnknownDeviation * kUnknownDeviation / 4) {
       known.push_back(path.size() - 1);
       largest = std::max(largest, std::sqrt(spread_of(step).trace()));
     }
   }
-  Eigen::AlignedBox2d extent = extentOf(path, 0.0);
+  Places true_path;
+  for (const PlainMatrix4& pose : reference) {
+    true_path.emplace_back(pose.block<2, 1>(0, 3));
+  }
+  Eigen::AlignedBox2d extent = extentOf(path, 0.0).merged(extentOf(true_path, 0.0));
   const double room = std::max(0.03 * extent.sizes().maxCoeff(), largest);
   const double magnification = largest > 0.0 ? roundDown(room / largest) : 1.0;
   const Eigen::Vector2d margin =
@@ -165,14 +172,18 @@ std::string plotTrajectory(const std::vector<Step>& steps)
               fmt::format("Trajectory: {} to {}", steps.front().source.filename().string(),
                           steps.back().source.filename().string()),
               17);
-  figure.legend({20, 626},
-                {{kBlue, "pose"},
-                 {kInk, "start"},
-                 {kGreen, fmt::format("95% ellipse, enlarged {:g} times", magnification)},
-                 {kRed, fmt::format("failed ({})", failed.size())},
-                 {kGrey, fmt::format("uncertainty unknown ({})", steps.size() - known.size())}});
+  std::vector<Figure::Key> keys{
+      {kBlue, "pose"},
+      {kInk, "start"},
+      {kGreen, fmt::format("95% ellipse, enlarged {:g} times", magnification)},
+      {kRed, fmt::format("failed ({})", failed.size())},
+      {kGrey, fmt::format("uncertainty unknown ({})", steps.size() - known.size())},
+      {kOrange, "reference"}};
+  keys.resize(keys.size() - (reference.empty() ? 1 : 0));
+  figure.legend({20, 626}, keys);
   {
     OverheadView view(figure, panelAt(20, 42, 960, 560), extent);
+    view.line(true_path, kOrange, 3);
     view.line(path, kGrey, 1.5);
     view.dots(path, kGrey, 6);
     Places known_places;
@@ -186,7 +197,7 @@ std::string plotTrajectory(const std::vector<Step>& steps)
     view.dots(known_places, kBlue, 6);
     view.dots({path.front()}, kInk, 10);
     view.dots(failed, kRed, 10);
-    view.scaleBar();
+    view.axes();
   }
   return figure.svg();
 }

@@ -1,7 +1,7 @@
 // The pictures behind --plot, as SVG. All look down the z axis, with x to the right.
 #pragma once
 
-#include "match/odometry.h"
+#include "match/tracker.h"
 
 namespace pcl::spherical_shadow::tools {
 
@@ -9,8 +9,10 @@ namespace pcl::spherical_shadow::tools {
 void checkPlotExtension(const Path& path);
 
 std::string plotShadows(const Scan& scan, const ShadowGrid& grid);
-std::string plotPair(const Scan& target, const Scan& source, const PlainMatrix4& guess,
-                     const Match& match);
-std::string plotTrajectory(const std::vector<Step>& steps);
+/// `straight` is the source after any deskewing.
+std::string plotPair(const Scan& target, const Scan& source, const Scan& straight,
+                     const PlainMatrix4& guess, const Match& match);
+std::string plotTrajectory(const std::vector<Step>& steps,
+                           const std::vector<PlainMatrix4>& reference);
 
 } // namespace pcl::spherical_shadow::tools

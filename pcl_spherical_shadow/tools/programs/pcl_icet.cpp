@@ -1,18 +1,23 @@
 #include "cli/grid_flags.h"
+#include "cli/outputs.h"
 #include "cli/progress.h"
 #include "io/cloud_file.h"
 #include "io/text.h"
+#include "io/trajectory_input.h"
 #include "match/merged_map.h"
 #include "plot/plots.h"
 #include "report/report.h"
 
 #include <fmt/format.h>
 
+#include <csignal>
+
 namespace pcl::spherical_shadow::tools {
 namespace {
 
 struct Job {
   MatchSettings settings;
+  Selection selection;
   bool json = false;
   Path aligned;
   Path trajectory;
@@ -21,6 +26,12 @@ struct Job {
   Path map;
   double map_leaf = 0.1;
   Path plot;
+  Path reference_file;
+  Path times_file;
+
+  std::vector<Path> scans;
+  std::vector<PlainMatrix4> reference;
+  std::vector<std::string> times;
 };
 
 void addOutputFlags(Program& program, Job& job)
@@ -36,18 +47,22 @@ void addOutputFlags(Program& program, Job& job)
                     }
                     job.as_tum = lowercase(text) == "tum";
                   });
+  program.addFile("times", job.times_file, "each scan's time in seconds, one to a line, for tum");
+  program.addFile("reference", job.reference_file, "true poses, as kitti or tum, to measure drift");
   program.addFile("covariances", job.covariances, "save each step's status and covariance as CSV");
   program.addFile("map", job.map, "save the merged scans");
   program.addLength("map-leaf", job.map_leaf, "thin the map to this spacing; 0 keeps all (0.1)");
   program.addFile("plot", job.plot, "save an SVG picture of the pair or the trajectory");
 }
 
-void checkJob(const Job& job, const Arguments& arguments, const std::vector<Path>& scans)
+void prepare(Job& job, const Arguments& arguments)
 {
-  if (scans.size() < 2) {
+  const std::vector<Path> all = listScans(arguments);
+  job.scans = job.selection.of(all);
+  if (job.scans.size() < 2) {
     throw InputError("two or more scans are needed; see --help");
   }
-  if (scans.size() > 2 && !job.aligned.empty()) {
+  if (job.scans.size() > 2 && !job.aligned.empty()) {
     throw InputError("--output is for a pair; --map saves a sequence");
   }
   if (job.map_leaf < 0.0) {
@@ -56,122 +71,176 @@ void checkJob(const Job& job, const Arguments& arguments, const std::vector<Path
   checkCloudExtension(job.aligned);
   checkCloudExtension(job.map);
   checkPlotExtension(job.plot);
-  std::vector<Path> inputs = scans;
-  inputs.push_back(job.settings.guess_file);
+  std::vector<Path> inputs = all;
+  inputs.insert(inputs.end(), {job.settings.guess_file, job.reference_file, job.times_file});
   for (const std::string& argument : arguments) {
     if (argument.rfind('@', 0) == 0) {
       inputs.emplace_back(argument.substr(1));
     }
   }
   checkOutputs({job.aligned, job.trajectory, job.covariances, job.map, job.plot}, inputs);
-}
-
-void addScan(const std::shared_ptr<const Scan>& scan, const Job& job, Odometry& odometry,
-             MergedMap& map)
-{
-  odometry.add(scan);
-  const Step& step = odometry.steps().back();
-  if (step.succeeded() && !job.map.empty()) {
-    map.add(scan->table, step.pose.transform);
+  job.times = readTimes(job.times_file, all, job.selection);
+  if (!job.reference_file.empty()) {
+    job.reference = readPoses(job.reference_file, all.size(), job.selection);
   }
 }
 
-void saveTrajectoryAndMap(const Job& job, const std::vector<Step>& steps, const MergedMap& map)
-{
-  if (!job.trajectory.empty()) {
-    const bool as_tum = job.as_tum.value_or(extensionOf(job.trajectory) == ".tum");
-    writeFile(job.trajectory, as_tum ? trajectoryAsTum(steps) : trajectoryAsKitti(steps));
-  }
-  if (!job.covariances.empty()) {
-    writeFile(job.covariances, covariancesAsCsv(steps));
-  }
-  if (map.table()) {
-    writeFile(job.map, formatCloud(*map.table(), job.map));
-  }
-}
+/// The scans so far, tracked and merged.
+class Run {
+public:
+  explicit Run(const Job& job) : tracker(job.settings), job_(job), map_(job.map_leaf) {}
 
-ExitCode runPair(const Job& job, const std::vector<Path>& scans)
+  void add(const std::shared_ptr<const Scan>& scan, bool is_rigid = false)
+  {
+    if (tracker.steps().empty()) {
+      checkCanHold(job_.map, scan->table);
+    }
+    tracker.add(scan, is_rigid);
+    if (tracker.steps().back().succeeded() && !job_.map.empty()) {
+      mergeWaitingScan();
+      waiting_ = {scan, tracker.steps().size() - 1};
+    }
+  }
+
+  void save(Outputs& outputs)
+  {
+    const std::vector<Step>& steps = tracker.steps();
+    const bool as_tum = job_.as_tum.value_or(extensionOf(job_.trajectory) == ".tum");
+    outputs.write(job_.trajectory, [&] {
+      return as_tum ? trajectoryAsTum(steps, job_.times) : trajectoryAsKitti(steps);
+    });
+    outputs.write(job_.covariances, [&] { return covariancesAsCsv(steps); });
+    mergeWaitingScan();
+    if (const std::optional<PointTable>& map = map_.table()) {
+      outputs.write(job_.map, [&] { return formatCloud(*map, job_.map); });
+    }
+  }
+
+  Tracker tracker;
+
+private:
+  /// A sweep's motion is final only once the next sweep has been matched.
+  void mergeWaitingScan()
+  {
+    if (const auto [scan, step] = std::exchange(waiting_, {}); scan) {
+      map_.add(tracker.straightened(*scan, step), tracker.steps()[step].pose.transform);
+    }
+  }
+
+  const Job& job_;
+  MergedMap map_;
+  std::pair<std::shared_ptr<const Scan>, std::size_t> waiting_;
+};
+
+ExitCode runPair(const Job& job)
 {
-  const auto target = std::make_shared<const Scan>(loadScan(scans[0]));
-  const auto source = std::make_shared<const Scan>(loadScan(scans[1]));
-  Odometry odometry(job.settings);
-  MergedMap map(job.map_leaf);
-  addScan(target, job, odometry, map);
-  addScan(source, job, odometry, map);
-  const Step& step = odometry.steps().back();
+  const auto target = std::make_shared<const Scan>(loadScan(job.scans[0], job.settings.load));
+  const auto source = std::make_shared<const Scan>(loadScan(job.scans[1], job.settings.load));
+  checkCanHold(job.aligned, source->table);
+  Run run(job);
+  // A map has no times, and a deskewed copy has the very same.
+  const std::vector<double> times = target->times(false).values;
+  run.add(target, !job.settings.times_from_azimuth &&
+                      (times.empty() || times == source->times(false).values));
+  if (run.tracker.steps().back().succeeded()) {
+    run.add(source);
+  }
+  Step step = run.tracker.steps().back();
+  step.target = target->path;
+  step.source = source->path;
   const Result& result = step.match.result;
-  if (job.json) {
-    fmt::print("{}", pairAsJson(step));
-  }
+  Summary summary = summarise(run.tracker.steps(), job.reference);
+  say(stdout, job.json                    ? pairAsJson(step, summary)
+              : isBadInput(result.status) ? ""
+                                          : describePair(step.match, summary));
   if (isBadInput(result.status)) {
-    throw InputError(fmt::format("cannot align {} to {}: {}", scans[1].string(), scans[0].string(),
-                                 result.message));
+    throw InputError(fmt::format("cannot align {} to {}: {}", source->path.string(),
+                                 target->path.string(), result.message));
   }
-  if (!job.json) {
-    fmt::print("{}", describePair(step.match));
+  Outputs outputs("pcl_icet");
+  run.save(outputs);
+  const Scan straight = run.tracker.straightened(*source, 1);
+  outputs.write(job.plot, [&] {
+    return plotPair(run.tracker.straightened(*target, 0), *source, straight, job.settings.guess,
+                    step.match);
+  });
+  if (result.converged()) {
+    outputs.write(job.aligned, [&] {
+      // Viewers move a cloud by its viewpoint, so it must have the target's to lie on the target.
+      PointTable aligned = transformed(straight.table, result.transform);
+      aligned.viewpoint = target->table.viewpoint;
+      return formatCloud(aligned, job.aligned);
+    });
+    return outputs.code();
   }
-  saveTrajectoryAndMap(job, odometry.steps(), map);
-  if (!job.plot.empty()) {
-    writeFile(job.plot, plotPair(*target, *source, job.settings.guess, step.match));
+  if (!job.aligned.empty()) {
+    warn(job.aligned, "it was not written, as the match failed");
   }
-  if (!job.aligned.empty() && result.converged()) {
-    writeFile(job.aligned, formatCloud(transformed(source->table, result.transform), job.aligned));
-  } else if (!job.aligned.empty()) {
-    fmt::print(stderr, "{} was not written, as the match failed\n", job.aligned.string());
+  if (job.settings.guess_in_radians) {
+    warn("--guess", "its angles are in radians; for degrees write 40deg");
   }
-  return result.converged() ? ExitCode::Success : ExitCode::FailedMatch;
+  return std::max(outputs.code(), ExitCode::FailedMatch);
 }
 
-ExitCode runSequence(const Job& job, const std::vector<Path>& scans)
+/// Until the scans end, or the user does.
+void track(const Job& job, Run& run)
 {
-  Odometry odometry(job.settings);
-  MergedMap map(job.map_leaf);
-  Progress progress("aligning", scans.size());
-  ExitCode code = ExitCode::Success;
-  std::size_t matched = 0;
-  for (const Path& path : scans) {
+  Progress progress("aligning", job.scans.size());
+  for (auto path = job.scans.begin(); path != job.scans.end() && interruption() == 0; ++path) {
     std::shared_ptr<const Scan> scan;
     try {
-      scan = std::make_shared<const Scan>(loadScan(path));
+      scan = std::make_shared<const Scan>(loadScan(*path, job.settings.load));
     } catch (const InputError& error) {
-      odometry.addUnreadable(path, error.what());
+      run.tracker.addUnreadable(*path, error.what());
     }
     if (scan) {
-      addScan(scan, job, odometry, map);
+      run.add(scan);
     }
-    const Step& step = odometry.steps().back();
+    const Step& step = run.tracker.steps().back();
     const Result& result = step.match.result;
     progress.hide();
     if (result.status == Status::InvalidParameter || result.status == Status::InvalidGuess) {
       throw InputError(result.message); // every step would fail alike
     }
-    if (!job.json) {
-      fmt::print("{}", describeStep(odometry.steps().size() - 1, step));
-      std::fflush(stdout);
-    }
-    matched += step.target.empty() ? 0U : 1U;
-    if (!step.succeeded()) {
-      code = std::max(code, isBadInput(result.status) ? ExitCode::BadInput : ExitCode::FailedMatch);
-    }
+    say(stdout, job.json ? "" : describeStep(run.tracker.steps().size() - 1, step));
     progress.advance();
   }
-  progress.hide();
-  const std::vector<Step>& steps = odometry.steps();
-  if (job.json) {
-    fmt::print("{}", sequenceAsJson(steps));
+}
+
+ExitCode runSequence(const Job& job)
+{
+  Run run(job);
+  catchInterruptions();
+  track(job, run);
+  const std::vector<Step>& steps = run.tracker.steps();
+  const bool has_match = std::any_of(steps.begin(), steps.end(),
+                                     [](const Step& step) { return !step.target.empty(); });
+  Outputs outputs("pcl_icet");
+  if (has_match) {
+    run.save(outputs);
+    outputs.write(job.plot, [&] { return plotTrajectory(steps, job.reference); });
   }
-  if (matched == 0) {
-    throw InputError("fewer than two of the scans could be read");
-  }
-  saveTrajectoryAndMap(job, steps, map);
-  if (!job.plot.empty()) {
-    writeFile(job.plot, plotTrajectory(steps));
-  }
+  Summary summary = summarise(steps, job.reference);
+  summary.files = outputs.written();
+  say(stdout, job.json ? sequenceAsJson(steps, summary) : describeSummary(summary));
+  ExitCode code = outputs.code();
   for (const Step& step : steps) {
     if (!step.succeeded()) {
-      fmt::print(stderr, "pcl_icet: {} failed: {}\n", step.source.string(),
-                 step.match.result.message);
+      say(stderr, fmt::format("pcl_icet: {} failed: {}\n", step.source.string(),
+                              step.match.result.message));
+      code = std::max(code, isBadInput(step.match.result.status) ? ExitCode::BadInput
+                                                                 : ExitCode::FailedMatch);
     }
+  }
+  if (interruption() != 0 && steps.size() < job.scans.size()) {
+    say(stderr,
+        fmt::format("pcl_icet: stopped after {} of {} scans\n", steps.size(), job.scans.size()));
+    return interruption() == SIGINT    ? ExitCode::Interrupted
+           : interruption() == SIGTERM ? ExitCode::Terminated
+                                       : ExitCode::BadInput;
+  }
+  if (!has_match) {
+    throw InputError("fewer than two of the scans could be used");
   }
   return code;
 }
@@ -189,10 +258,10 @@ int main(int argc, char** argv)
                   "Exit code: 0 converged, 1 a match failed, 2 bad input."};
   Job job;
   addOutputFlags(program, job);
+  addSequenceFlags(program, job.settings, job.selection);
   addMatchFlags(program, job.settings);
   return program.run(argc, argv, [&job](const Arguments& arguments) {
-    const std::vector<Path> scans = listScans(arguments);
-    checkJob(job, arguments, scans);
-    return scans.size() == 2 ? runPair(job, scans) : runSequence(job, scans);
+    prepare(job, arguments);
+    return job.scans.size() == 2 ? runPair(job) : runSequence(job);
   });
 }

@@ -1,7 +1,6 @@
 #include "cli/grid_flags.h"
 #include "cli/progress.h"
-#include "io/cloud_file.h"
-#include "match/closure.h"
+#include "report/report.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -17,17 +16,25 @@ void printRow(const char* label, PlainVector6 values, bool has_units)
   fmt::print("{:<10}{:12.4f}\n", label, fmt::join(values.data(), values.data() + 6, ""));
 }
 
-ExitCode runClosure(const std::vector<Path>& scans, const MatchSettings& settings)
+ExitCode runClosure(const std::vector<Path>& scans, const MatchSettings& settings, std::size_t span,
+                    bool json)
 {
-  if (scans.size() < 3) {
-    throw InputError("three or more scans are needed; see --help");
+  if (span < 2 || scans.size() <= span) {
+    throw InputError(span < 2 ? "--span must be 2 or more"
+                              : fmt::format("{} or more scans are needed; see --help", span + 1));
   }
-  Progress progress("closing triples", scans.size());
-  const Closure closure = measureClosure(scans, settings, [&progress] { progress.advance(); });
+  Progress progress("closing chains", scans.size());
+  const Closure closure =
+      measureClosure(scans, settings, span, [&progress] { progress.advance(); });
   progress.hide();
   const ErrorTally& errors = closure.errors;
-  fmt::print("{} triples closed; {} skipped for a failed match or an unobservable direction\n",
-             errors.count(), closure.skipped);
+  if (json) {
+    say(stdout, closureAsJson(closure, span));
+    return errors.count() == 0 ? ExitCode::FailedMatch : ExitCode::Success;
+  }
+  fmt::print("{} {} closed; {} skipped for a failed match or an unobservable direction\n",
+             errors.count(), span == 2 ? "triples" : fmt::format("chains of {} steps", span),
+             closure.skipped);
   if (errors.count() == 0) {
     return ExitCode::FailedMatch;
   }
@@ -51,13 +58,20 @@ int main(int argc, char** argv)
   Program program{
       "pcl_icet_closure",
       "SCAN SCAN SCAN [MORE...] | FOLDER | @LIST\n\n"
-      "Checks the predicted covariance on your own sequence, with no ground truth: for each\n"
-      "three scans, a to b and then b to c should equal a to c. It cannot see errors that all\n"
-      "three share, such as calibration.\n"
-      "Exit code: 0 measured, 1 no triple could be closed, 2 bad input."};
+      "Checks the predicted covariance on your own sequence, with no ground truth: a chain of\n"
+      "steps should equal the direct match between its ends. It cannot see errors that the\n"
+      "direct match shares, such as a wrong range scale.\n"
+      "Exit code: 0 measured, 1 no chain could be closed, 2 bad input."};
   MatchSettings settings;
+  Selection selection;
+  std::size_t span = 2;
+  bool json = false;
+  program.addCount("span", "steps in a chain (2)",
+                   [&span](int steps) { span = static_cast<std::size_t>(steps); });
+  program.addFlag("json", json, "print one JSON object in place of text");
+  addSequenceFlags(program, settings, selection);
   addMatchFlags(program, settings);
-  return program.run(argc, argv, [&settings](const Arguments& arguments) {
-    return runClosure(listScans(arguments), settings);
+  return program.run(argc, argv, [&](const Arguments& arguments) {
+    return runClosure(selection.of(listScans(arguments)), settings, span, json);
   });
 }

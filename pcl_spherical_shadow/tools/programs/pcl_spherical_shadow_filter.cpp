@@ -1,4 +1,5 @@
 #include "cli/grid_flags.h"
+#include "cli/outputs.h"
 #include "io/cloud_file.h"
 #include "io/voxel_files.h"
 #include "plot/plots.h"
@@ -12,6 +13,7 @@ namespace {
 
 struct Job {
   MatchSettings settings;
+  bool automatic = false;
   bool negative = false;
   bool keep_organized = false;
   Path voxels;
@@ -24,7 +26,8 @@ std::vector<int> keptIndices(const Scan& scan, const ShadowGrid& grid, bool nega
   const std::vector<std::int32_t> voxels = grid.locate(scan.view());
   std::vector<int> kept;
   for (std::size_t index = 0; index < voxels.size(); ++index) {
-    if (scan.table.hasReturn(index) && (voxels[index] == ShadowGrid::kOutside) == negative) {
+    if (isReturn(scan.points[index].data()) &&
+        (voxels[index] == ShadowGrid::kOutside) == negative) {
       kept.push_back(static_cast<int>(index));
     }
   }
@@ -48,36 +51,37 @@ ExitCode runFilter(const Job& job, const Path& input, const Path& output)
   checkCloudExtension(output);
   checkPlotExtension(job.plot);
   checkOutputs({output, job.voxels, job.mesh, job.plot}, {input});
-  const Scan scan = loadScan(input);
+  const Scan scan = loadScan(input, job.settings.load);
   if (std::none_of(scan.points.begin(), scan.points.end(),
                    [](const std::array<float, 4>& point) { return isReturn(point.data()); })) {
     throw InputError("cannot filter " + input.string() +
                      ": it has no point that is finite and not (0,0,0)");
   }
-  const ShadowGrid grid(scan.view(), job.settings.sensorOf(scan),
-                        job.settings.grid.overPaperParameters());
+  checkCanHold(output, scan.table);
+  const GridOptions& options = job.settings.grid;
+  const ShadowGrid grid = job.automatic
+                              ? ShadowGrid::fittedTo(scan.view(), scan.sensor, options)
+                              : ShadowGrid(scan.view(), scan.sensor, options.overPaperParameters());
   const std::vector<int> kept = keptIndices(scan, grid, job.negative);
-  writeFile(output, formatCloud(job.keep_organized ? withOthersAsNan(scan.table, kept)
-                                                   : scan.table.select(kept),
-                                output));
-  if (!job.voxels.empty()) {
-    writeFile(job.voxels, formatVoxelsAsCsv(grid, scan.offset));
-  }
-  if (!job.mesh.empty()) {
-    writeFile(job.mesh, formatVoxelsAsMesh(grid, scan.offset));
-  }
-  if (!job.plot.empty()) {
-    writeFile(job.plot, plotShadows(scan, grid));
-  }
+  Outputs outputs("pcl_spherical_shadow_filter");
+  outputs.write(output, [&] {
+    return formatCloud(
+        job.keep_organized ? withOthersAsNan(scan.table, kept) : scan.table.select(kept), output);
+  });
+  outputs.write(job.voxels, [&] { return formatVoxelsAsCsv(grid, scan.offset); });
+  outputs.write(job.mesh, [&] { return formatVoxelsAsMesh(grid, scan.offset); });
+  outputs.write(job.plot, [&] { return plotShadows(scan, grid); });
   fmt::print("kept {} of {} points; {} voxels\n", kept.size(), scan.table.size(),
              grid.voxels().size());
   if (scan.isOffset() && grid.sensor().origin.norm() > scan.offset.norm() / 2) {
     fmt::print(stderr,
                "warning: the points lie far from the sensor; give its position with --origin\n");
   } else if (grid.voxels().empty()) {
-    fmt::print(stderr, "warning: no wedge holds a surface; try a lower --min-cluster-size\n");
+    fmt::print(
+        stderr,
+        "warning: no wedge holds a surface; try --automatic, or a lower --min-cluster-size\n");
   }
-  return ExitCode::Success;
+  return outputs.code();
 }
 
 } // namespace
@@ -93,6 +97,7 @@ int main(int argc, char** argv)
       "The defaults are the paper's: 7.2deg, a jump of 0.2 m, 50 points, 0.5 m of padding.\n"
       "Exit code: 0 done, 2 bad input."};
   Job job;
+  program.addFlag("automatic", job.automatic, "choose the parameters not given from the scan");
   program.addFlag("negative", job.negative, "keep the shadowed points instead");
   program.addFlag("keep-organized", job.keep_organized, "turn removed points into NaN");
   program.addFile("voxels", job.voxels, "save the voxels as CSV");

@@ -60,12 +60,24 @@ Json toJson(const Step& step)
     json["anchor"] = listOf(match.anchor);
     json["covariance_at_anchor"] = rowsOf(match.covariance_at_anchor);
   }
+  if (!result.sweep.steady.isZero(0.0)) {
+    json["sweep_motion"] = {{"steady", listOf(result.sweep.steady)},
+                            {"change", listOf(result.sweep.change)}};
+  }
   if (match.ndt) {
     json["ndt"] = {{"converged", match.ndt->converged},
                    {"transform", rowsOf(match.ndt->transform)},
                    {"milliseconds", match.ndt->milliseconds}};
   }
   return json;
+}
+
+Json toJson(const Drift& drift)
+{
+  return {{"window", drift.window},
+          {"percent", drift.percent},
+          {"degrees", drift.degrees},
+          {"final_metres", drift.final_metres}};
 }
 
 /// File names need not be UTF-8, but JSON must.
@@ -76,9 +88,29 @@ std::string serialise(const Json& json)
 
 } // namespace
 
-std::string pairAsJson(const Step& step) { return serialise(toJson(step)); }
+std::string pairAsJson(const Step& step, const Summary& summary)
+{
+  Json json = toJson(step);
+  if (summary.drift) {
+    json["drift"] = toJson(*summary.drift);
+  }
+  return serialise(json);
+}
 
-std::string sequenceAsJson(const std::vector<Step>& steps)
+std::string closureAsJson(const Closure& closure, std::size_t span)
+{
+  const ErrorTally& errors = closure.errors;
+  Json json{{"span", span}, {"closed", errors.count()}, {"skipped", closure.skipped}};
+  if (errors.count() > 0) {
+    json.update({{"actual", listOf(errors.actual())},
+                 {"predicted", listOf(errors.predicted())},
+                 {"ratios", listOf(errors.ratios())},
+                 {"worst_ratio", errors.ratios().maxCoeff()}});
+  }
+  return serialise(json);
+}
+
+std::string sequenceAsJson(const std::vector<Step>& steps, const Summary& summary)
 {
   Json json{{"converged", std::all_of(steps.begin(), steps.end(),
                                       [](const Step& step) { return step.succeeded(); })}};
@@ -87,6 +119,17 @@ std::string sequenceAsJson(const std::vector<Step>& steps)
     entry["pose"] = rowsOf(step.pose.transform);
     entry["pose_covariance"] = rowsOf(step.pose.covariance);
     json["steps"].push_back(std::move(entry));
+  }
+  json["summary"] = {{"scans", summary.scans},
+                     {"failures", summary.failures},
+                     {"metres", summary.metres},
+                     {"scans_per_second", summary.scans_per_second},
+                     {"files", Json::array()}};
+  for (const Path& file : summary.files) {
+    json["summary"]["files"].push_back(file.string());
+  }
+  if (summary.drift) {
+    json["drift"] = toJson(*summary.drift);
   }
   return serialise(json);
 }

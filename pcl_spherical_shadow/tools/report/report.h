@@ -1,21 +1,24 @@
 // Matches and trajectories as text, JSON and the usual files.
 #pragma once
 
-#include "match/odometry.h"
+#include "match/closure.h"
+#include "report/summary.h"
 
 namespace pcl::spherical_shadow::tools {
 
-std::string describePair(const Match& match);
+std::string describePair(const Match& match, const Summary& summary);
+std::string describeSummary(const Summary& summary);
 /// One line.
 std::string describeStep(std::size_t index, const Step& step);
 
-std::string pairAsJson(const Step& step);
-std::string sequenceAsJson(const std::vector<Step>& steps);
+std::string pairAsJson(const Step& step, const Summary& summary);
+std::string sequenceAsJson(const std::vector<Step>& steps, const Summary& summary);
+std::string closureAsJson(const Closure& closure, std::size_t span);
 
 /// A row for each scan: its pose's top three rows.
 std::string trajectoryAsKitti(const std::vector<Step>& steps);
 /// A row for each scan: time, position, quaternion. A comment goes before a failed one.
-std::string trajectoryAsTum(const std::vector<Step>& steps);
+std::string trajectoryAsTum(const std::vector<Step>& steps, const std::vector<std::string>& stamps);
 /// A row for each scan: the files, the status and the step's covariance.
 std::string covariancesAsCsv(const std::vector<Step>& steps);
 

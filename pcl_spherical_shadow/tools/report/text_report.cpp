@@ -6,11 +6,14 @@
 namespace pcl::spherical_shadow::tools {
 namespace {
 
-/// x y z in metres, then roll pitch yaw in degrees, for R = Rz(yaw) Ry(pitch) Rx(roll).
-PlainVector6 forPeople(const PlainMatrix4& pose)
+/// x y z in metres, then roll pitch yaw in degrees, for R = Rz(yaw) Ry(pitch) Rx(roll). Between
+/// two far clouds, x y z is the motion of the anchor.
+PlainVector6 forPeople(const PlainMatrix4& pose, const Match& match)
 {
   PlainVector6 values;
-  values << pose.topRightCorner<3, 1>(), std::atan2(pose(2, 1), pose(2, 2)) / kDegree,
+  const Eigen::Vector3d moved = (pose * match.anchor.homogeneous()).head<3>();
+  values << (moved.norm() < match.anchor.norm() / 2 ? moved : moved - match.anchor),
+      std::atan2(pose(2, 1), pose(2, 2)) / kDegree,
       std::atan2(-pose(2, 0), std::hypot(pose(0, 0), pose(1, 0))) / kDegree,
       std::atan2(pose(1, 0), pose(0, 0)) / kDegree;
   return values;
@@ -19,6 +22,30 @@ PlainVector6 forPeople(const PlainMatrix4& pose)
 std::string tableRow(const char* label, const PlainVector6& values)
 {
   return fmt::format("{:<13}{:11.5f}\n", label, fmt::join(values.data(), values.data() + 6, " "));
+}
+
+/// As in "along x, about z".
+std::string describeBlind(const std::vector<PlainVector6>& directions)
+{
+  std::vector<std::string> words;
+  for (const PlainVector6& direction : directions) {
+    const bool turns = direction.tail<3>().norm() > 0.01;
+    const Eigen::Vector3d axis = direction.segment<3>(turns ? 3 : 0).normalized();
+    Eigen::Index largest = 0;
+    const bool is_an_axis = axis.cwiseAbs().maxCoeff(&largest) > 0.995;
+    words.push_back((turns ? "turning about " : "along ") +
+                    (is_an_axis
+                         ? std::string(1, "xyz"[largest])
+                         : fmt::format("({:.2f}, {:.2f}, {:.2f})", axis.x(), axis.y(), axis.z())));
+  }
+  return fmt::format("{}", fmt::join(words, ", "));
+}
+
+std::string describeDrift(const Drift& drift)
+{
+  return fmt::format("drift        {:.3g}% and {:.3g} degrees over {} steps (root mean square); "
+                     "the end is {:.3f} m off\n",
+                     drift.percent, drift.degrees, drift.window, drift.final_metres);
 }
 
 std::string describeGrid(const GridChoice& grid)
@@ -41,7 +68,7 @@ std::string describeNdt(const Match& match, const PeerResult& ndt)
 
 } // namespace
 
-std::string describePair(const Match& match)
+std::string describePair(const Match& match, const Summary& summary)
 {
   const Result& result = match.result;
   PlainVector6 deviations = match.covariance_at_anchor.diagonal().cwiseSqrt();
@@ -52,21 +79,35 @@ std::string describePair(const Match& match)
       fmt::format("status       {}{}\n", result.converged() ? "" : "FAILED: ", result.message);
   text += fmt::format("grid         {}; {} voxels, {} rejected\ntime         {:.1f} ms\n",
                       describeGrid(match.grid), result.voxels.size(), rejected, match.milliseconds);
+  if (!match.blind_at_anchor.empty()) {
+    text += "unobservable " + describeBlind(match.blind_at_anchor) +
+            ": the pose stays at the guess there\n";
+  }
+  if (summary.drift) {
+    text += describeDrift(*summary.drift);
+  }
   if (match.ndt) {
     text += "pcl::NDT     " + describeNdt(match, *match.ndt) + '\n';
   }
   text += fmt::format("\n{:13}{:>11} {:>11} {:>11} {:>11} {:>11} {:>11}\n", "", "x (m)", "y (m)",
                       "z (m)", "roll (deg)", "pitch (deg)", "yaw (deg)");
-  text += tableRow("pose", forPeople(result.transform)) + tableRow("std. dev.", deviations);
-  if (match.ndt) {
-    text += tableRow("NDT's pose", forPeople(match.ndt->transform));
+  text += tableRow("pose", forPeople(result.transform, match)) + "std. dev.   ";
+  for (Eigen::Index axis = 0; axis < 6; ++axis) {
+    const bool is_unknown = match.covariance_at_anchor(axis, axis) > 1.0 &&
+                            !(result.converged() && match.blind_at_anchor.empty());
+    text += is_unknown ? "     unknown" : fmt::format(" {:11.5f}", deviations[axis]);
   }
-  for (const PlainVector6& direction : result.unobservable_directions) {
-    text += tableRow("unobservable", direction);
+  text += '\n';
+  if (!result.sweep.steady.isZero(0.0)) {
+    text += tableRow("in the sweep", forPeople(SweepMotion{result.sweep.steady}.at(1.0), Match()));
+  }
+  if (match.ndt) {
+    text += tableRow("NDT's pose", forPeople(match.ndt->transform, match));
   }
   if (!match.anchor.isZero()) {
-    text += fmt::format("The deviations are those of the source's point ({}, {}, {}).\n",
-                        match.anchor.x(), match.anchor.y(), match.anchor.z());
+    text +=
+        fmt::format("The pose and its deviations are those of the source's point ({}, {}, {}).\n",
+                    match.anchor.x(), match.anchor.y(), match.anchor.z());
   }
   text += "\ntransform (source to target)\n";
   // Far from the origin, the rotation's last digits are metres.
@@ -90,14 +131,30 @@ std::string describeStep(std::size_t index, const Step& step)
   if (step.target.empty()) {
     return label + "start\n";
   }
-  const PlainVector6 pose = forPeople(step.pose.transform);
-  const std::size_t blind = match.result.unobservable_directions.size();
-  return label +
-         fmt::format("at {:.3f} {:.3f} {:.3f} m, yaw {:.2f} deg; step +-{:.1f} mm, {:.1f} ms{}{}\n",
-                     pose[0], pose[1], pose[2], pose[5],
-                     1000 * std::sqrt(match.covariance_at_anchor.topLeftCorner<3, 3>().trace()),
-                     match.milliseconds, blind > 0 ? fmt::format("; {} unobservable", blind) : "",
-                     match.ndt ? "; NDT " + describeNdt(match, *match.ndt) : "");
+  const PlainVector6 pose = forPeople(step.pose.transform, match);
+  const std::string error =
+      match.blind_at_anchor.empty()
+          ? fmt::format("step +-{:.1f} mm",
+                        1000 * std::sqrt(match.covariance_at_anchor.topLeftCorner<3, 3>().trace()))
+          : "unobservable " + describeBlind(match.blind_at_anchor);
+  return label + fmt::format("at {:.3f} {:.3f} {:.3f} m, yaw {:.2f} deg; {}; {:.1f} ms{}\n",
+                             pose[0], pose[1], pose[2], pose[5], error, match.milliseconds,
+                             match.ndt ? "; NDT " + describeNdt(match, *match.ndt) : "");
+}
+
+std::string describeSummary(const Summary& summary)
+{
+  std::string text =
+      fmt::format("\nscans        {}, of which {} failed\ndistance     {:.2f} m\nrate         "
+                  "{:.0f} scans a second, without reading them\n",
+                  summary.scans, summary.failures, summary.metres, summary.scans_per_second);
+  if (summary.drift) {
+    text += describeDrift(*summary.drift);
+  }
+  for (const Path& file : summary.files) {
+    text += fmt::format("written      {}\n", file.string());
+  }
+  return text;
 }
 
 } // namespace pcl::spherical_shadow::tools

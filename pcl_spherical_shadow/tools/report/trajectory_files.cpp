@@ -5,37 +5,6 @@
 #include <fmt/ranges.h>
 
 namespace pcl::spherical_shadow::tools {
-namespace {
-
-/// The files' names, if they are all rising numbers; otherwise their places in the sequence.
-std::vector<std::string> timeStamps(const std::vector<Step>& steps)
-{
-  constexpr std::size_t kDigitsOfNanoseconds = 19;
-  constexpr std::size_t kDigitsOfSeconds = 10;
-  std::vector<std::string> stamps;
-  double previous = -1.0;
-  for (const Step& step : steps) {
-    std::string name = step.source.stem().string();
-    if (name.size() == kDigitsOfNanoseconds && name.find('.') == std::string::npos) {
-      name.insert(kDigitsOfSeconds, ".");
-    }
-    const std::optional<double> time = parseAs<double>(name);
-    if (!time || !std::isfinite(*time) || *time <= previous) {
-      break;
-    }
-    previous = *time;
-    stamps.push_back(name);
-  }
-  if (stamps.size() < steps.size()) {
-    stamps.clear();
-    while (stamps.size() < steps.size()) {
-      stamps.push_back(std::to_string(stamps.size()));
-    }
-  }
-  return stamps;
-}
-
-} // namespace
 
 std::string trajectoryAsKitti(const std::vector<Step>& steps)
 {
@@ -47,9 +16,8 @@ std::string trajectoryAsKitti(const std::vector<Step>& steps)
   return text;
 }
 
-std::string trajectoryAsTum(const std::vector<Step>& steps)
+std::string trajectoryAsTum(const std::vector<Step>& steps, const std::vector<std::string>& stamps)
 {
-  const std::vector<std::string> stamps = timeStamps(steps);
   std::string text;
   for (std::size_t index = 0; index < steps.size(); ++index) {
     const PlainMatrix4& pose = steps[index].pose.transform;

@@ -1,0 +1,138 @@
+#include "io/scan_list.h"
+
+#include "io/cloud_file.h"
+#include "io/formats.h"
+#include "io/text.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <fstream>
+#include <map>
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+/// Sorts scan2 before scan10, and time stamp 7.25 before 7.5.
+std::string naturalKey(const Path& path)
+{
+  constexpr std::size_t kDigits = 32;
+  constexpr const char* kFigures = "0123456789";
+  const std::string name = lowercase(path.stem().string());
+  const bool is_decimal = name.find('.') == name.rfind('.') && parseAs<double>(name).has_value();
+  std::string key;
+  for (std::size_t begin = 0; begin < name.size();) {
+    const std::size_t end = std::min(name.find_first_not_of(kFigures, begin), name.size());
+    if (end > begin && !(is_decimal && begin > name.find('.'))) {
+      key.append(kDigits - std::min(kDigits, end - begin), '0');
+    }
+    key.append(name, begin, end - begin + 1);
+    begin = end + 1;
+  }
+  return key + '\0' + path.filename().string();
+}
+
+bool isEarlierResult(const Path& path)
+{
+  std::string start(80, '\0');
+  std::ifstream(path, std::ios::binary)
+      .read(start.data(), static_cast<std::streamsize>(start.size()));
+  return start.find(kResultMark) != std::string::npos;
+}
+
+/// Among numbered scans, a file without a number is a map or the like.
+void dropResults(std::vector<Path>& scans)
+{
+  const auto is_numbered = [](const Path& path) {
+    return path.stem().string().find_first_of("0123456789") != std::string::npos;
+  };
+  const auto numbered =
+      static_cast<std::size_t>(std::count_if(scans.begin(), scans.end(), is_numbered));
+  const bool are_numbered = numbered >= 2 && 2 * numbered >= scans.size();
+  const bool are_all_results = std::all_of(scans.begin(), scans.end(), isEarlierResult);
+  scans.erase(
+      std::remove_if(
+          scans.begin(), scans.end(),
+          [&](const Path& path) {
+            const bool is_other =
+                (are_numbered && !is_numbered(path)) || (!are_all_results && isEarlierResult(path));
+            if (is_other) {
+              warn(path,
+                   "it is taken for a map or a result, and left out; name the files to use it");
+            }
+            return is_other;
+          }),
+      scans.end());
+}
+
+/// Folders of scans also hold poses.txt, a map or earlier results, so only the commonest type
+/// counts.
+std::vector<Path> scansInFolder(const Path& folder)
+{
+  for (const char* kitti : {"velodyne", "velodyne_points/data"}) {
+    if (std::filesystem::is_directory(folder / kitti)) {
+      return scansInFolder(folder / kitti);
+    }
+  }
+  std::map<std::string, std::map<std::string, Path>> by_extension;
+  for (const std::filesystem::directory_entry& entry :
+       std::filesystem::directory_iterator(folder)) {
+    if (!entry.is_directory() && isCloud(entry.path()) &&
+        entry.path().filename().string()[0] != '.') {
+      by_extension[extensionOf(entry.path())][naturalKey(entry.path())] = entry.path();
+    }
+  }
+  std::vector<Path> scans;
+  for (const std::string_view extension : kExtensions) {
+    const std::map<std::string, Path>& sorted = by_extension[std::string(extension)];
+    if (sorted.size() > scans.size()) {
+      scans.clear();
+      for (const auto& [key, path] : sorted) {
+        scans.push_back(path);
+      }
+    }
+  }
+  dropResults(scans);
+  if (scans.empty()) {
+    throw InputError(fmt::format("the folder {} holds no scans ({})", folder.string(),
+                                 fmt::join(kExtensions, " ")));
+  }
+  return scans;
+}
+
+std::vector<Path> scansInList(const Path& list)
+{
+  const std::string text = decodeText(readFile(list));
+  std::vector<Path> scans;
+  LineReader lines(text);
+  while (const std::optional<std::string_view> line = lines.nextFilled()) {
+    if (trim(*line)[0] != '#') {
+      scans.push_back(list.parent_path() / trim(*line));
+    }
+  }
+  return scans;
+}
+
+} // namespace
+
+std::vector<Path> listScans(const std::vector<std::string>& arguments)
+{
+  std::vector<Path> scans;
+  for (const std::string& argument : arguments) {
+    std::vector<Path> more{argument};
+    if (std::filesystem::is_directory(argument)) {
+      more = scansInFolder(argument);
+    } else if (argument.rfind('@', 0) == 0 && !std::filesystem::exists(argument)) {
+      more = scansInList(argument.substr(1));
+    } else if (!std::filesystem::exists(argument) &&
+               (arguments.size() == 1 || !Path(argument).has_extension())) {
+      throw InputError(fmt::format("cannot read {}: there is no such file or folder", argument));
+    } else if (arguments.size() == 1) {
+      checkCloudExtension(argument);
+    }
+    scans.insert(scans.end(), more.begin(), more.end());
+  }
+  return scans;
+}
+
+} // namespace pcl::spherical_shadow::tools

@@ -1,0 +1,51 @@
+#include "report/summary.h"
+
+namespace pcl::spherical_shadow::tools {
+namespace {
+
+Drift measureDrift(const std::vector<Step>& steps, const std::vector<PlainMatrix4>& reference)
+{
+  constexpr std::size_t kWindow = 25;
+  Drift drift{std::min(kWindow, steps.size() - 1)};
+  const auto windows = static_cast<double>(steps.size() - drift.window);
+  for (std::size_t first = 0, last = drift.window; last < steps.size(); ++first, ++last) {
+    double distance = 0.0;
+    for (std::size_t index = first; index < last; ++index) {
+      distance += (reference[index + 1] - reference[index]).topRightCorner<3, 1>().norm();
+    }
+    const PlainVector6 error =
+        poseError(steps[first].local_pose.transform.inverse() * steps[last].local_pose.transform,
+                  reference[first].inverse() * reference[last]);
+    drift.percent +=
+        distance > 0.0 ? (100 * error.head<3>() / distance).squaredNorm() / windows : 0.0;
+    drift.degrees += (error.tail<3>() / kDegree).squaredNorm() / windows;
+  }
+  return {
+      drift.window, std::sqrt(drift.percent), std::sqrt(drift.degrees),
+      poseError(steps.back().local_pose.transform, reference[steps.size() - 1]).head<3>().norm()};
+}
+
+} // namespace
+
+Summary summarise(const std::vector<Step>& steps, const std::vector<PlainMatrix4>& reference)
+{
+  Summary summary;
+  summary.scans = steps.size();
+  double milliseconds = 0.0;
+  for (std::size_t index = 0; index < steps.size(); ++index) {
+    summary.failures += steps[index].succeeded() ? 0U : 1U;
+    milliseconds += steps[index].match.milliseconds;
+    const Step& before = steps[index - (index > 0 ? 1 : 0)];
+    summary.metres += (steps[index].local_pose.transform - before.local_pose.transform)
+                          .topRightCorner<3, 1>()
+                          .norm();
+  }
+  summary.scans_per_second =
+      milliseconds > 0.0 ? 1000 * static_cast<double>(steps.size()) / milliseconds : 0.0;
+  if (!reference.empty() && steps.size() > 1) {
+    summary.drift = measureDrift(steps, reference);
+  }
+  return summary;
+}
+
+} // namespace pcl::spherical_shadow::tools

@@ -1,6 +1,6 @@
 find_package(GTest REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(rapidcheck REQUIRED)
+find_package(rapidcheck QUIET) # rosdep lacks it
 include(GoogleTest)
 
 # Most of a file's compile time goes to PCL's headers, so each target is compiled as one file.
@@ -14,16 +14,21 @@ add_library(test_support STATIC
   support/random_cases.cpp
   support/random_scenes.cpp
   support/real_cases.cpp
+  support/simulated_sweeps.cpp
   support/simulated_trials.cpp)
 target_include_directories(test_support PUBLIC .)
 target_link_libraries(test_support PUBLIC pcl_spherical_shadow pcl_spherical_shadow_tools)
+
+if(CMAKE_VERSION VERSION_GREATER_EQUAL 3.18)
+  set(discovery DISCOVERY_MODE PRE_TEST)
+endif()
 
 function(add_suite name)
   cmake_parse_arguments(suite "" "" "SOURCES;LIBRARIES" ${ARGN})
   add_executable(${name} ${suite_SOURCES})
   target_compile_options(${name} PRIVATE -O1) # builds sooner; the core is what takes the time
   target_link_libraries(${name} PRIVATE GTest::gtest_main ${suite_LIBRARIES})
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+  gtest_discover_tests(${name} ${discovery} DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES ENVIRONMENT RC_PARAMS=seed=1 TIMEOUT 900)
 endfunction()
 
@@ -31,15 +36,25 @@ add_suite(kernel_tests SOURCES unit/kernels_test.cpp LIBRARIES pcl_spherical_sha
 add_suite(unit_tests
   SOURCES unit/bad_input_test.cpp
           unit/cloud_files_test.cpp
+          unit/conversions_test.cpp
+          unit/exports_test.cpp
           unit/lazy_kdtree_test.cpp
           unit/ndt_interface_test.cpp
           unit/shadow_filter_test.cpp
-          unit/shadow_grid_property_test.cpp
           unit/simulation_test.cpp
           unit/uncertain_pose_test.cpp
-  LIBRARIES test_support rapidcheck rapidcheck_gtest ${PCL_IO_LIBRARY})
+  LIBRARIES test_support ${PCL_IO_LIBRARY})
+if(rapidcheck_FOUND)
+  target_sources(unit_tests PRIVATE unit/shadow_grid_property_test.cpp)
+  target_link_libraries(unit_tests PRIVATE rapidcheck rapidcheck_gtest)
+else()
+  message(WARNING "RapidCheck was not found, so the property tests are left out")
+endif()
 add_suite(integration_tests
-  SOURCES integration/pipelines_test.cpp
+  SOURCES integration/hard_scenes_test.cpp
+          integration/map_pieces_test.cpp
+          integration/moving_sensor_test.cpp
+          integration/pipelines_test.cpp
           integration/real_cases_test.cpp
           integration/real_covariance_test.cpp
           integration/simulated_accuracy_test.cpp
@@ -49,7 +64,8 @@ add_suite(integration_tests
 target_compile_options(integration_tests PRIVATE ${pcl_icp_options})
 
 if(PCL_SPHERICAL_SHADOW_TOOLS)
-  target_sources(integration_tests PRIVATE integration/programs_test.cpp)
+  target_sources(integration_tests PRIVATE integration/programs_test.cpp
+                                           integration/sequence_programs_test.cpp)
   target_compile_definitions(integration_tests PRIVATE PROGRAM_FOLDER="$<TARGET_FILE_DIR:pcl_icet>")
   target_link_libraries(integration_tests PRIVATE nlohmann_json::nlohmann_json)
 endif()

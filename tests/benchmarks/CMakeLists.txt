@@ -16,3 +16,9 @@ target_link_libraries(compare_with_ndt PRIVATE test_support)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 add_executable(random_cases random_cases_report.cpp)
 target_link_libraries(random_cases PRIVATE test_support OpenMP::OpenMP_CXX)
+
+add_executable(speed_by_sensor speed_by_sensor.cpp speed_inputs.cpp)
+target_link_libraries(speed_by_sensor PRIVATE test_support)
+
+add_executable(odometry odometry_report.cpp)
+target_link_libraries(odometry PRIVATE test_support)

@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Installs missing packages, then builds and runs one measurement.
-# Usage: tests/benchmarks/run.sh speed|paper_experiment|compare_with_ndt|random_cases [ITS_OPTION...]
+# Usage: tests/benchmarks/run.sh NAME [ITS_OPTION...]
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
-if [[ ! ${1:-} =~ ^(speed|paper_experiment|compare_with_ndt|random_cases)$ ]]; then
-  echo "Usage: $0 speed|paper_experiment|compare_with_ndt|random_cases [ITS_OPTION...]" >&2
+names='speed|speed_by_sensor|paper_experiment|compare_with_ndt|random_cases|odometry'
+if [[ ! ${1:-} =~ ^($names)$ ]]; then
+  echo "Usage: $0 $names [ITS_OPTION...]" >&2
   exit 2
 fi
 "$root/cmake/install_dependencies.sh" tests benchmarks

@@ -1,5 +1,6 @@
 // Counts what goes through operator new, so it is a program of its own.
 #include "support/fixtures.h"
+#include "support/simulated_sweeps.h"
 
 #include <malloc.h>
 
@@ -80,6 +81,32 @@ TEST(Memory, StaysUnder64BytesAPointForAMap)
     *map += *moved(*tile, poseAt({0.0, 100.0 * index, 0.0}));
   }
   EXPECT_LT(workingMemory(map, thinned(streetScan(1), 0.5)), 64.0);
+}
+
+TEST(Memory, StaysUnder64BytesAPointForSixteenBeams)
+{
+  const Cloud::Ptr target = walker().instant(0).toCloud<Cloud>();
+  EXPECT_LT(workingMemory(target, walker().instant(1).toCloud<Cloud>()), 64.0);
+}
+
+TEST(Memory, OfTheOdometryIsFlatOver2000Scans)
+{
+  Traveller sparse = car();
+  sparse.lidar = simulation::vlp16();
+  sparse.lidar.columns /= 4;
+  Odometry odometry;
+  std::array<std::size_t, 2> most{}; // in the first and the second thousand
+  int failures = 0;
+  for (int frame = 0; frame < 2000; ++frame) {
+    const simulation::Scan sweep = sparse.sweep(frame);
+    failures +=
+        odometry.add({sweep.view(), {}, {sweep.times}}, {{}, {}, true, true}).match.converged() ? 0
+                                                                                                : 1;
+    std::size_t& half = most[frame < 1000 ? 0 : 1];
+    half = std::max(half, heap.in_use);
+  }
+  EXPECT_LT(failures, 20);
+  EXPECT_LT(most[1], most[0] + most[0] / 10);
 }
 
 } // namespace

@@ -1,4 +1,4 @@
-#include "io/cloud_file.h"
+#include "io/scan_list.h"
 #include "match/closure.h"
 #include "support/fixtures.h"
 

@@ -1,5 +1,5 @@
 # A user's project. With GIT_URL it fetches the library, and without it finds an installed one.
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.16)
 project(user_project CXX)
 
 if(GIT_URL)

@@ -1,6 +1,7 @@
 #include "support/clouds.h"
 
 #include "io/cloud_file.h"
+#include "io/scan_list.h"
 
 #include <boost/random/normal_distribution.hpp>
 

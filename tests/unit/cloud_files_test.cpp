@@ -1,5 +1,6 @@
 #include "io/cloud_file.h"
 #include "io/scan.h"
+#include "io/scan_list.h"
 #include "support/fixtures.h"
 #include "support/scratch_folder.h"
 

@@ -25,6 +25,28 @@ TEST(LazyKdTree, AlignDoesNotBuildItAndFitnessIsThatOfAnEagerTree)
   EXPECT_TRUE(tree->isBuilt());
 }
 
+TEST(LazyKdTree, NearestPointsAreThoseOfPclsTreeInAnyOrder)
+{
+  const Cloud::Ptr target = streetScan(0);
+  const Cloud::Ptr queries = moved(*streetScan(1), poseAt({3, -2, 1}, 20.0));
+  std::shuffle(queries->begin(), queries->begin() + 3000, std::mt19937());
+  search::KdTree<PointXYZ> eager;
+  eager.setInputCloud(target);
+  LazyTree lazy;
+  lazy.setInputCloud(target);
+  Indices indices;
+  std::vector<float> expected;
+  std::vector<float> found;
+  for (std::size_t i = 0; i < 6000; ++i) {
+    eager.nearestKSearch((*queries)[i], 1, indices, expected);
+    lazy.nearestKSearch((*queries)[i], 1, indices, found);
+    ASSERT_EQ(found, expected);
+    const PointXYZ& nearest = target->at(static_cast<std::size_t>(indices[0]));
+    ASSERT_FLOAT_EQ((nearest.getVector3fMap() - (*queries)[i].getVector3fMap()).squaredNorm(),
+                    found[0]);
+  }
+}
+
 TEST(LazyKdTree, NoNeighbourIsAnInfiniteDistance)
 {
   LazyTree tree;

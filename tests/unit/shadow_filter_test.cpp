@@ -1,5 +1,6 @@
 #include "support/fixtures.h"
 
+#include <pcl/conversions.h>
 #include <pcl/filters/spherical_shadow_filter.h>
 
 #include <numeric>
@@ -261,6 +262,48 @@ TEST_F(ShadowFilter, BadInputLeavesNoEarlierResult)
   expect_refusal("index");
   cloud = nullptr;
   expect_refusal("empty");
+}
+
+TEST(ShadowFilterForms, ACloudOfAnyFieldsGivesTheSamePoints)
+{
+  const PointCloud<PointXYZI>::Ptr scan = streetScan<PointXYZI>(0);
+  scan->back().intensity = 5.0F;
+  const auto blob = std::make_shared<PCLPointCloud2>();
+  toPCLPointCloud2(*scan, *blob);
+  for (const bool organised : {false, true}) {
+    SphericalShadowFilter<PointXYZI> typed;
+    typed.setKeepOrganized(organised);
+    typed.setInputCloud(scan);
+    PointCloud<PointXYZI> expected;
+    typed.filter(expected);
+    SphericalShadowFilter<PCLPointCloud2> untyped;
+    untyped.setKeepOrganized(organised);
+    untyped.setInputCloud(blob);
+    PCLPointCloud2 output;
+    untyped.filter(output);
+    PointCloud<PointXYZI> found;
+    fromPCLPointCloud2(output, found);
+    ASSERT_GT(found.size(), scan->size() / 2);
+    EXPECT_TRUE(std::equal(found.begin(), found.end(), expected.begin(), expected.end(),
+                           [](const PointXYZI& a, const PointXYZI& b) {
+                             return (a.x == b.x || (std::isnan(a.x) && std::isnan(b.x))) &&
+                                    a.intensity == b.intensity;
+                           }));
+  }
+}
+
+TEST_F(RealScans, AutomaticParametersKeepMostOfASparseScan)
+{
+  for (const char* name : {"livox-shaken", "mulran-campus"}) {
+    const Cloud::Ptr scan = tools::returnsOf(pointsOf(*recording(name).scans[0]));
+    SphericalShadowFilter<PointXYZ> filter;
+    filter.setAutomaticParameters(true);
+    filter.setInputCloud(scan);
+    Cloud kept;
+    filter.filter(kept);
+    EXPECT_GT(3 * kept.size(), 2 * scan->size()) << name;
+    EXPECT_LT(kept.size(), scan->size()) << name;
+  }
 }
 
 } // namespace

@@ -1,0 +1,87 @@
+#include "support/fixtures.h"
+
+namespace pcl::spherical_shadow::testing {
+namespace {
+
+class MapPieces : public ::testing::Test {
+protected:
+  MapPieces()
+  {
+    for (const PointXYZ& point : *map) {
+      (point.x < 3.3F ? behind : ahead)->push_back(point);
+    }
+  }
+
+  Eigen::Matrix4f locate(Icet& icet) const
+  {
+    Cloud aligned;
+    icet.setInputSource(scan);
+    icet.align(aligned, (streetMotion(0, 1) * poseAt({0.2, -0.1, 0}, 1.0)).matrix().cast<float>());
+    return icet.getFinalTransformation();
+  }
+
+  Cloud::Ptr map = thinned(streetScan(0), 0.1);
+  Cloud::Ptr scan = thinned(streetScan(1), 0.3);
+  Cloud::Ptr behind = std::make_shared<Cloud>();
+  Cloud::Ptr ahead = std::make_shared<Cloud>();
+};
+
+TEST_F(MapPieces, AgreeWithAMapPreparedAtOnce)
+{
+  Icet whole;
+  whole.setInputTarget(map);
+  Icet pieces;
+  pieces.addTarget(behind, "behind");
+  pieces.addTarget(ahead, 7);
+  const PlainVector6 apart = poseError(locate(pieces).cast<double>(), locate(whole).cast<double>());
+  ASSERT_TRUE(pieces.hasConverged() && whole.hasConverged());
+  EXPECT_LT(apart.dot((pieces.getCovariance() + whole.getCovariance()).ldlt().solve(apart)), 16.8);
+  EXPECT_EQ(pieces.getInputTarget()->size(), map->size());
+  EXPECT_NEAR(pieces.getFitnessScore() / whole.getFitnessScore(), 1.0, 0.01);
+}
+
+TEST_F(MapPieces, RemovingAPieceUndoesAddingIt)
+{
+  Icet icet;
+  icet.addTarget(behind, "behind");
+  const Eigen::Matrix4f before = locate(icet);
+  icet.addTarget(ahead, "ahead");
+  EXPECT_NE(locate(icet), before);
+  EXPECT_TRUE(icet.removeTarget("ahead"));
+  EXPECT_FALSE(icet.removeTarget("ahead"));
+  EXPECT_EQ(locate(icet), before);
+  EXPECT_TRUE(icet.removeTarget("behind"));
+  locate(icet);
+  EXPECT_FALSE(icet.hasConverged());
+  EXPECT_EQ(icet.getStatus(), Status::NoTarget);
+}
+
+TEST_F(MapPieces, ACopyKeepsItsMapWhenTheOriginalChanges)
+{
+  Icet original;
+  original.addTarget(behind, "behind");
+  original.addTarget(ahead, "ahead");
+  const Eigen::Matrix4f before = locate(original);
+  Icet copy = original;
+  original.removeTarget("ahead");
+  EXPECT_EQ(locate(copy), before);
+  EXPECT_EQ(copy.getInputTarget()->size(), map->size());
+  EXPECT_EQ(original.getInputTarget()->size(), behind->size());
+}
+
+TEST_F(MapPieces, GiveTheSameBitsForAnyThreadCount)
+{
+  std::vector<Eigen::Matrix4f> poses;
+  for (const unsigned int threads : {1U, 3U}) {
+    Icet icet;
+    icet.setNumberOfThreads(threads);
+    icet.addTarget(behind, "behind");
+    icet.addTarget(ahead, "ahead");
+    poses.push_back(locate(icet));
+    EXPECT_TRUE(icet.hasConverged());
+  }
+  EXPECT_EQ(poses[0], poses[1]);
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::testing

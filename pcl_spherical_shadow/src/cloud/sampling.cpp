@@ -59,7 +59,7 @@ void dropRepeatedPoint(PackedPoints& points)
 void measureExtent(Sample& sample)
 {
   constexpr std::size_t kProbes = 255;
-  const std::size_t step = sample.points.size() / kProbes + 1;
+  const std::size_t step = strideFor(sample.points.size(), kProbes);
   std::vector<double> values;
   const auto median_of = [&](const auto& value_of) {
     values.clear();

@@ -132,16 +132,20 @@ private:
   std::pair<std::shared_ptr<const Scan>, std::size_t> waiting_;
 };
 
+/// A map has no times, and a deskewed copy has the very same.
+bool isRigidTarget(const Scan& target, const Scan& source, const MatchSettings& settings)
+{
+  const std::vector<double> times = target.times(false).values;
+  return !settings.times_from_azimuth && (times.empty() || times == source.times(false).values);
+}
+
 ExitCode runPair(const Job& job)
 {
   const auto target = std::make_shared<const Scan>(loadScan(job.scans[0], job.settings.load));
   const auto source = std::make_shared<const Scan>(loadScan(job.scans[1], job.settings.load));
   checkCanHold(job.aligned, source->table);
   Run run(job);
-  // A map has no times, and a deskewed copy has the very same.
-  const std::vector<double> times = target->times(false).values;
-  run.add(target, !job.settings.times_from_azimuth &&
-                      (times.empty() || times == source->times(false).values));
+  run.add(target, job.settings.deskew && isRigidTarget(*target, *source, job.settings));
   if (run.tracker.steps().back().succeeded()) {
     run.add(source);
   }

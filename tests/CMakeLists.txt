@@ -14,6 +14,7 @@ add_library(test_support STATIC
   support/random_cases.cpp
   support/random_scenes.cpp
   support/real_cases.cpp
+  support/real_trials.cpp
   support/simulated_sweeps.cpp
   support/simulated_trials.cpp)
 target_include_directories(test_support PUBLIC .)

@@ -17,6 +17,9 @@ find_package(OpenMP REQUIRED COMPONENTS CXX)
 add_executable(random_cases random_cases_report.cpp)
 target_link_libraries(random_cases PRIVATE test_support OpenMP::OpenMP_CXX)
 
+add_executable(real_guesses real_guesses_report.cpp)
+target_link_libraries(real_guesses PRIVATE test_support OpenMP::OpenMP_CXX)
+
 add_executable(speed_by_sensor speed_by_sensor.cpp speed_inputs.cpp)
 target_link_libraries(speed_by_sensor PRIVATE test_support)
 

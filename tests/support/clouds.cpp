@@ -26,6 +26,16 @@ Cloud::Ptr loadCloud(const std::filesystem::path& path)
   return cloud;
 }
 
+Pose readPose(std::istream& stream)
+{
+  Pose pose = Pose::Identity();
+  for (int entry = 0; entry < 12; ++entry) {
+    stream >> pose(entry / 4, entry % 4);
+  }
+  pose.linear() = Eigen::Quaterniond(pose.linear()).normalized().toRotationMatrix();
+  return pose;
+}
+
 const Recording& recording(const std::string& name)
 {
   static std::map<std::string, Recording> loaded;
@@ -35,11 +45,7 @@ const Recording& recording(const std::string& name)
       result.scans.push_back(loadCloud(path));
     }
     std::ifstream poses(dataFolder() / name / "poses.txt");
-    for (Pose pose = Pose::Identity(); poses >> pose(0, 0);) {
-      for (int entry = 1; entry < 12; ++entry) {
-        poses >> pose(entry / 4, entry % 4);
-      }
-      pose.linear() = Eigen::Quaterniond(pose.linear()).normalized().toRotationMatrix();
+    for (Pose pose = readPose(poses); poses; pose = readPose(poses)) {
       result.poses.push_back(pose);
     }
   }

@@ -20,6 +20,9 @@ std::filesystem::path dataFolder();
 /// As the file holds it, with its no-returns and its organisation.
 Cloud::Ptr loadCloud(const std::filesystem::path& path);
 
+/// The twelve numbers of a 3x4 matrix, row by row.
+Pose readPose(std::istream& stream);
+
 struct Recording {
   std::vector<Cloud::Ptr> scans;
   std::vector<Pose> poses; // the reference; empty if there is none

@@ -161,11 +161,22 @@ void measureSharedSurface(const View& target, const View& source, const Pose& ta
   result.radius = std::sqrt(squared_levers / static_cast<double>(source.surfaces.size() + 1));
 }
 
-Pose guessFor(const std::string& kind, const Pose& truth, const Pose& standing, bool level,
-              Dice& dice)
+Pose guessFor(const std::string& kind, const Pose& truth, const Pose& standing, const Pose& frame,
+              bool level, Dice& dice)
 {
   if (kind == "exact" || kind == "standing") {
     return kind == "exact" ? truth : standing;
+  }
+  if (kind == "shifted") {
+    const double bearing = dice.chance(0.5) ? 0.0 : dice.within(kPi);
+    const double metres =
+        dice.sign() * (dice.chance(0.7) ? dice.between(1, 9) : dice.between(9, 40));
+    return frame.inverse() *
+           poseAt(metres * Eigen::Vector3d(std::cos(bearing), std::sin(bearing), 0.0)) * frame *
+           truth;
+  }
+  if (kind == "turned round") {
+    return truth * poseAt({0, 0, 0}, 180.0);
   }
   const bool hopeless = kind == "hopeless";
   const double upward = level || hopeless ? 0.0 : 0.3;
@@ -187,7 +198,8 @@ Kinds drawKinds(Kinds kinds, Dice& dice)
                                                      "small overlap",
                                                      "scan to map"};
   static const std::vector<std::string> guesses{"exact",    "a little off", "a little off",
-                                                "standing", "standing",     "hopeless"};
+                                                "standing", "standing",     "hopeless",
+                                                "shifted",  "turned round"};
   const Kinds drawn{dice.oneOf(sensors()).name, dice.oneOf(siteKinds()).name,
                     dice.oneOf(preparations), dice.oneOf(guesses)};
   for (std::size_t axis = 0; axis < kinds.size(); ++axis) {
@@ -206,9 +218,10 @@ std::array<Pose, 2> drawPlacements(const Site& site, bool level, Dice& dice)
     return poseAt({0, 0, 0}, level ? 0.0 : dice.between(0, degrees), axis);
   };
   const Pose mounting = tilt(dice.chance(0.5) ? 3.0 : 0.0);
-  const Eigen::Vector3d start{0.0, dice.within(site.free_width), height};
+  const Eigen::Vector3d start{0.0, dice.within(site.free_width), height + site.altitude};
   const Eigen::Vector3d step{dice.between(0.05, site.indoors ? 0.6 : 1.2), dice.within(0.08), 0.0};
-  const Pose turned = poseAt(start + step, yaw + dice.within(3));
+  const Eigen::Vector3d climb{0.0, 0.0, site.altitude > 0.0 && !level ? step.x() / 2 : 0.0};
+  const Pose turned = poseAt(start + step + climb, yaw + dice.within(3));
   return {poseAt(start, yaw) * mounting, turned * tilt(0.5) * mounting};
 }
 
@@ -265,7 +278,8 @@ RandomCase randomCase(std::uint32_t seed, const Kinds& kinds)
   if (preparation == "scan to map") {
     const Eigen::Vector3d corner{dice.within(50), dice.within(50), 0.0};
     frame = poseAt(corner, dice.within(180));
-    const Site empty_road{site.scene};
+    Site empty_road = site;
+    empty_road.vehicles.clear();
     for (const double along : {-1.0, -0.45, 0.1, 0.5, 1.0}) {
       const Pose station = poseAt({along * site.free_length, 0.0, 1.3}, dice.within(180));
       Survey{empty_road, dice, survey.noise}.scan(sensorNamed("128 beams"), station, 0.0, keep[0],
@@ -282,11 +296,12 @@ RandomCase randomCase(std::uint32_t seed, const Kinds& kinds)
   result.target = target.cloud;
   result.source = source.cloud;
   result.truth = frame.inverse() * at[1];
-  result.guess = guessFor(guess, result.truth, frame.inverse() * at[0], level, dice);
+  result.guess = guessFor(guess, result.truth, frame.inverse() * at[0], frame, level, dice);
   measureSharedSurface(target, source, frame, at[1].translation(), result);
   const double least_area = level ? 2.0 : 6.0; // a 2D scan's outline counts as 25 cm tall
-  result.solvable =
-      guess != "hopeless" && result.facing_area.topLeftCorner<3, 3>().trace() >= least_area;
+  const PlainVector6 way = poseError(result.guess.matrix(), result.truth.matrix());
+  result.solvable = way.head<3>().norm() < 9.0 && way.tail<3>().norm() < 40 * kDegree &&
+                    result.facing_area.topLeftCorner<3, 3>().trace() >= least_area;
   return result;
 }
 

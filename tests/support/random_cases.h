@@ -12,7 +12,7 @@ using Kinds = std::array<std::string, 4>;
 
 struct RandomCase : Case {
   Kinds kinds;
-  /// Not for a hopeless guess, nor for clouds that share hardly any surface.
+  /// Not for a guess over 9 m or 40 degrees off, nor for clouds that share hardly any surface.
   bool solvable = true;
   /// d . (this d) is the still surface, in square metres, that both clouds show and that faces the
   /// motion d. It comes from the scene itself, not from a matcher.

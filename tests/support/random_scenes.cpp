@@ -40,6 +40,49 @@ Site street(Dice& dice)
   return site;
 }
 
+/// The road returns nothing itself, and mirrors what stands on it.
+Site wetRoad(Dice& dice)
+{
+  Site site = street(dice);
+  std::vector<Box>& boxes = site.scene.boxes;
+  boxes.erase(boxes.begin());
+  for (std::size_t index = 0, count = boxes.size(); index < count; ++index) {
+    const auto [low, high] = boxes[index];
+    boxes.push_back(boxOf(low.x(), high.x(), low.y(), high.y(), -low.z(), -high.z()));
+  }
+  return site;
+}
+
+Site aboveRoofs(Dice& dice)
+{
+  Site site = street(dice);
+  site.altitude = dice.between(8, 14);
+  return site;
+}
+
+/// Only posts and one building stay where they were.
+Site carPark(Dice& dice)
+{
+  Site site{simulation::plain()};
+  const double front = dice.between(22, 30);
+  site.scene.boxes.push_back(boxOf(-dice.between(5, 20), dice.between(5, 20), front, 40, 0, 8));
+  for (int post = 0; post < 8; ++post) {
+    site.scene.cylinders.push_back({dice.within(30), dice.sign() * 8.5, 0.12, 6.0});
+  }
+  for (std::vector<Box>& cars : site.parked) {
+    for (const double row : {-11.2, -5.8, 5.8, 11.2}) {
+      for (int bay = -12; bay < 12; ++bay) {
+        const Eigen::Vector2d at{2.6 * bay + dice.within(0.25), row + dice.within(0.3)};
+        if (dice.chance(0.6)) {
+          cars.push_back(boxOf(at.x() - 0.9, at.x() + 0.9, at.y() - 2.2, at.y() + 2.2, 0.2,
+                               dice.between(1.4, 1.9)));
+        }
+      }
+    }
+  }
+  return site;
+}
+
 Site rails(Dice& dice)
 {
   Site site{simulation::plain()};
@@ -192,6 +235,8 @@ simulation::Scene Site::withTraffic(double travel) const
     const Eigen::Vector3d shift(paces[index] * travel, 0, 0);
     moved.boxes.push_back({vehicles[index].min + shift, vehicles[index].max + shift});
   }
+  const std::vector<Box>& cars = parked[travel == 0.0 ? 0 : 1];
+  moved.boxes.insert(moved.boxes.end(), cars.begin(), cars.end());
   return moved;
 }
 
@@ -208,7 +253,10 @@ const std::vector<SiteKind>& siteKinds()
       {"two-sided walls", partitionedFloor},
       {"racks", racks},
       {"woods", woods},
-      {"traffic", trafficSite}};
+      {"traffic", trafficSite},
+      {"wet road", wetRoad},
+      {"above roofs", aboveRoofs},
+      {"car park", carPark}};
   return kinds;
 }
 

@@ -18,6 +18,9 @@ struct Site {
   double free_width = 1.0;   // and along y
   std::vector<simulation::Box> vehicles = {};
   std::vector<double> paces = {}; // each vehicle's speed over the sensor's
+  /// The cars of a car park, before the sensor has moved and after.
+  std::array<std::vector<simulation::Box>, 2> parked = {};
+  double altitude = 0.0; // of a sensor that flies, and climbs
 
   /// With the vehicles where they are when the sensor has come this far along x.
   simulation::Scene withTraffic(double travel) const;

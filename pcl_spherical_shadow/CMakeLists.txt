@@ -24,10 +24,12 @@ target_compile_definitions(pcl_spherical_shadow_kernels PUBLIC HWY_DISABLED_TARG
 set_target_properties(pcl_spherical_shadow_kernels PROPERTIES UNITY_BUILD OFF)
 
 add_library(pcl_spherical_shadow_core SHARED
+  src/candidates.cpp
   src/cloud/nearest_point.cpp
   src/cloud/noise_model.cpp
   src/cloud/patch.cpp
   src/cloud/planar_scan.cpp
+  src/cloud/pose.cpp
   src/cloud/sampling.cpp
   src/cloud/scan_pattern.cpp
   src/cloud/stated_origin.cpp
@@ -37,6 +39,7 @@ add_library(pcl_spherical_shadow_core SHARED
   src/grid/cube_grid.cpp
   src/grid/grid_choice.cpp
   src/grid/map_pieces.cpp
+  src/grid/range_image.cpp
   src/grid/shadow_grid.cpp
   src/grid/source_model.cpp
   src/grid/spherical_grid.cpp
@@ -48,25 +51,27 @@ add_library(pcl_spherical_shadow_core SHARED
   src/match.cpp
   src/matcher.cpp
   src/odometry.cpp
+  src/prepared_target.cpp
+  src/search/descent.cpp
+  src/search/floor_plan.cpp
+  src/search/hough.cpp
+  src/search/wide_search.cpp
   src/sequence/chain.cpp
   src/sequence/local_map.cpp
   src/sequence/sweep_continuity.cpp
+  src/solver/consensus.cpp
   src/solver/decompositions.cpp
+  src/solver/observability.cpp
   src/solver/paper_constraints.cpp
-  src/solver/pose.cpp
-  src/solver/probing.cpp
   src/solver/refinement.cpp
   src/solver/robust_step.cpp
   src/solver/rows.cpp
-  src/solver/search.cpp
   src/solver/surface_constraint.cpp
   src/solver/voxel_rows.cpp
   src/status.cpp
-  src/trust/choice.cpp
+  src/trust/candidate.cpp
   src/trust/covariance.cpp
-  src/trust/evidence.cpp
-  src/trust/observability.cpp
-  src/trust/testimony.cpp
+  src/trust/lines_of_sight.cpp
   src/trust/verdict.cpp
   src/validation.cpp)
 target_include_directories(pcl_spherical_shadow_core PUBLIC

@@ -58,9 +58,11 @@ add_suite(integration_tests
           integration/pipelines_test.cpp
           integration/real_cases_test.cpp
           integration/real_covariance_test.cpp
+          integration/search_test.cpp
           integration/simulated_accuracy_test.cpp
           integration/threads_test.cpp
           integration/unobservable_test.cpp
+          integration/verdict_test.cpp
   LIBRARIES test_support)
 target_compile_options(integration_tests PRIVATE ${pcl_icp_options})
 

@@ -58,6 +58,18 @@ std::string warnOfRounding(const Sample& target, double scale)
   return floatSpacing(target) > scale / 200 ? describeRounding(target, "target") : "";
 }
 
+std::string hintAtSearchRange(const Start& start)
+{
+  if (std::isinf(start.distance) && start.angle >= kPi) {
+    return {};
+  }
+  std::ostringstream text;
+  text << "; if the guess may be over " << start.distance << " m or "
+       << std::min(start.angle, kPi) / kDegree
+       << " degrees off, widen the search with setSearchRange or --search-range";
+  return text.str();
+}
+
 std::string hintAtUnits(const Sample& cloud, double resolution)
 {
   constexpr double kLargestInResolutions = 100.0; // lidar scans measure 2 to 30

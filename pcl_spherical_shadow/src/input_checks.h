@@ -10,8 +10,9 @@ namespace pcl::spherical_shadow {
 std::optional<Verdict> checkCloud(const Sample& cloud, const std::string& role, double scale);
 std::optional<Verdict> checkPrior(const SweepPrior& prior);
 
-/// Both are empty as a rule.
+/// These are empty as a rule.
 std::string warnOfRounding(const Sample& target, double scale);
+std::string hintAtSearchRange(const Start& start);
 std::string hintAtUnits(const Sample& cloud, double resolution);
 
 bool isRigid(const PlainMatrix4& transform);

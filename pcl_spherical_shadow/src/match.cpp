@@ -1,21 +1,66 @@
 #include "match.h"
 
-#include "trust/choice.h"
+#include "candidates.h"
+#include "solver/consensus.h"
 #include "trust/covariance.h"
-#include "trust/verdict.h"
 
 namespace pcl::spherical_shadow {
 namespace {
 
-Result describe(Solution& solution, const Evidence& evidence, const Verdict& verdict)
+void searchTheRange(Candidates& candidates, const PreparedTarget& target, const SourceModel& source,
+                    const Start& start, int threads)
 {
+  for (const Levelling& levelling : levellingsFor(target.floorPlans(threads), source, start)) {
+    for (const Pose& pose : proposePoses(levelling, source, start, threads)) {
+      candidates.add(candidates.descent().from({pose, start.guess.sweep}, 2), false);
+    }
+    candidates.solveTheBest();
+    if (candidates.haveClearOne()) {
+      return;
+    }
+  }
+}
+
+/// A vehicle may have caught the pose. What stands still is then found along the same direction.
+void searchPastTraffic(Candidates& candidates, const SourceModel& source)
+{
+  constexpr double kSpacing = 0.3;
+  const auto caught =
+      std::find_if(candidates.all().begin(), candidates.all().end(),
+                   [](const Candidate& one) { return one.is_from_guess && one.solution; });
+  if (caught == candidates.all().end() || caught->isClear()) {
+    return;
+  }
+  const Estimate from = caught->estimate;
+  Vector6 slide = Vector6::Zero();
+  slide.head<3>() = kSpacing * source.scale() *
+                    weakestTranslation(caught->solution->rows, caught->solution->observability);
+  for (const int steps : {1, -1, 2, -2, 3, -3, 4, -4}) {
+    candidates.add(
+        candidates.descent().from(Update{steps * slide}.appliedTo(from, source.body()), 0), true);
+  }
+  candidates.solveTheBest();
+}
+
+Result describe(const Verdict& verdict, double likelihood)
+{
+  const Candidate& chosen = *verdict.chosen;
   Result result;
   result.setStatus(verdict.status, verdict.detail);
-  result.transform = solution.estimate.pose.matrix();
-  result.sweep = solution.estimate.sweep.value_or(SweepMotion());
-  result.likelihood = evidence.likelihood;
-  result.iterations = solution.iterations;
-  result.voxels = std::move(solution.voxels);
+  result.transform = chosen.estimate.pose.matrix();
+  result.sweep = chosen.estimate.sweep.value_or(SweepMotion());
+  result.likelihood = likelihood;
+  result.iterations = chosen.solution->iterations;
+  result.voxels = std::move(chosen.solution->voxels);
+  result.grid = chosen.solution->target->choice();
+  result.contradicted_share = chosen.fit.contradicted;
+  result.contradicted_surfaces = chosen.fit.contradicted_places;
+  if (!verdict.competitors.empty()) {
+    result.competing_poses.emplace_back(chosen.estimate.pose.matrix());
+  }
+  for (const Pose& other : verdict.competitors) {
+    result.competing_poses.emplace_back(other.matrix());
+  }
   return result;
 }
 
@@ -34,39 +79,27 @@ Result withGuessIfFailed(Result result, const Estimate& guess)
   return result;
 }
 
-void addSolutions(const std::vector<Estimate>& starts, const Refiner& refiner,
-                  std::vector<Solution>& solutions)
-{
-  for (const Estimate& from : starts) {
-    if (std::optional<Solution> solution = refiner.refine(from, solutions)) {
-      solutions.push_back(std::move(*solution));
-    }
-  }
-}
-
 } // namespace
 
-Result match(const TargetModel& target, const Source& source, const Start& start, int threads,
+Result match(const PreparedTarget& target, SourceModel& source, const Start& start, int threads,
              Workspace& workspace)
 {
-  const Body& body = source.body;
-  const Probing probing(target.searchGrid(), source.model, body, threads);
-  const Refiner refiner(target, source, start, threads, workspace);
-  const bool robust = target.method() == Method::Robust;
+  const bool searches = target.model.method() == Method::Robust;
+  Candidates candidates(target, source, start, threads, workspace);
+  candidates.add(searches ? candidates.descent().from(start.guess, 1) : start.guess, true);
+  candidates.solveTheBest();
+  if (searches && (start.searches_everywhere || !candidates.haveClearOne())) {
+    candidates.lookCloser();
+    candidates.add(candidates.descent().from(start.guess, CubeBlock::kLevels - 1), true);
+    searchTheRange(candidates, target, source, start, threads);
+    searchPastTraffic(candidates, source);
+  }
+  candidates.solveAtLeastOne();
 
-  const Proposals proposals = robust ? proposePoses(probing, start) : Proposals();
-  std::vector<Solution> solutions;
-  addSolutions(shortlist(proposals.candidates, start, body), refiner, solutions);
-  addSolutions(startsPastTraffic(solutions[choose(solutions, start, body).best], start, body),
-               refiner, solutions);
-  const auto [best, rivals] = choose(solutions, start, body);
-  Solution& solution = solutions[best];
-  const Evidence evidence = evidenceFor(solution.estimate, proposals, probing);
-  const Verdict verdict = judge(solution, evidence, rivals, start, body);
-
-  Result result = describe(solution, evidence, verdict);
+  const Verdict verdict = judge(candidates.all(), start, source.body(), source.scale());
+  Result result = describe(verdict, candidates.descent().likelihood(verdict.chosen->estimate));
   if (result.converged()) {
-    predictError(solution, rivals, target, body, start, result);
+    predictError(verdict, source.body(), result);
   }
   return withGuessIfFailed(std::move(result), start.guess);
 }

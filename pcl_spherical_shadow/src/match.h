@@ -1,5 +1,6 @@
 #pragma once
 
+#include "prepared_target.h"
 #include "solver/refinement.h"
 
 #include <pcl/spherical_shadow/result.h>
@@ -7,7 +8,7 @@
 namespace pcl::spherical_shadow {
 
 /// The whole solve, for checked input.
-Result match(const TargetModel& target, const Source& source, const Start& start, int threads,
+Result match(const PreparedTarget& target, SourceModel& source, const Start& start, int threads,
              Workspace& workspace);
 
 } // namespace pcl::spherical_shadow

@@ -11,23 +11,38 @@
 namespace pcl::spherical_shadow {
 namespace {
 
-struct Target {
-  TargetModel model;
+struct Target : PreparedTarget {
   GridChoice choice;
   double resolution = 1.0;
-  Eigen::Vector3d centre = Eigen::Vector3d::Zero();
   double extent = 0.0; // from the centre; infinite for a map in pieces
   std::optional<Verdict> refusal = Verdict{Status::NoTarget};
   std::string warning;
 };
 
-/// A scan turns about its own origin. A cloud in a map's frame turns about its middle.
-Body bodyOf(const Sample& source)
+/// A scan turns about its own origin. A cloud in a map's frame turns about its middle, unless such
+/// a turn would move its origin along a fixed axis.
+Body bodyOf(const Sample& source, const std::array<bool, 6>& fixed)
 {
   constexpr double kNearInRadii = 8.0;
-  const bool origin_is_near = source.centre.norm() < kNearInRadii * source.radius;
-  return {origin_is_near ? Eigen::Vector3d::Zero() : source.centre,
-          origin_is_near ? std::max(source.radius, source.centre.norm()) : source.radius};
+  bool about_origin = source.centre.norm() < kNearInRadii * source.radius;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    about_origin =
+        about_origin || (fixed[axis] && !(fixed[3 + (axis + 1) % 3] && fixed[3 + (axis + 2) % 3]));
+  }
+  return {about_origin ? Eigen::Vector3d::Zero() : source.centre,
+          about_origin ? std::max(source.radius, source.centre.norm()) : source.radius};
+}
+
+Start startAt(const PlainMatrix4& guess, const SolverOptions& options, double resolution)
+{
+  const SearchRange usual = defaultSearchRange(resolution);
+  const SearchRange range = options.search_range.value_or(usual);
+  Start start{{nearestPose(guess), std::nullopt}, {}, range.metres, range.radians};
+  std::copy(options.fixed_axes.begin(), options.fixed_axes.end(), start.fixed.data());
+  start.max_iterations = options.max_iterations;
+  start.searches_everywhere =
+      range.metres > 1.001 * usual.metres || range.radians > 1.001 * usual.radians;
+  return start;
 }
 
 SweepBelief beliefIn(const SweepPrior& prior, double scale)
@@ -75,9 +90,9 @@ struct Matcher::State {
         own.refusal = std::move(refusal);
         return;
       }
-      own.centre = sample.centre;
       own.extent = sample.extent;
       build(own.model);
+      own.noteChange(input, sample);
       own.choice = own.model.choice();
       own.refusal.reset();
     } catch (const std::invalid_argument& error) {
@@ -105,10 +120,10 @@ std::optional<Verdict> Matcher::State::check(const PointView& source, const Solv
   if (source.size == 0) {
     return Verdict{Status::NoSource};
   }
-  if (options.max_iterations < 1) {
-    return Verdict{Status::InvalidParameter,
-                   "the maximum of iterations must be 1 or more, but it is " +
-                       std::to_string(options.max_iterations)};
+  try {
+    validate(options);
+  } catch (const std::invalid_argument& error) {
+    return Verdict{Status::InvalidParameter, error.what()};
   }
   takeSample(source, tuning::kSourceSample, threadCount(options.threads), sample);
   return checkCloud(sample, "source", target->choice.scale);
@@ -123,11 +138,7 @@ Result Matcher::State::align(const PointView& source, const PlainMatrix4& guess,
     return refused;
   }
   const double scale = target->choice.scale;
-  const double reach = tuning::kReach * std::max(target->resolution, scale);
-  // Vehicles have their size in metres, unless the resolution says that the unit is another.
-  const double metre =
-      std::max(scale, std::clamp(1.0, target->resolution / 16, target->resolution));
-  Start start{{nearestPose(guess), std::nullopt}, {}, reach, options.max_iterations, metre};
+  Start start = startAt(guess, options, std::max(target->resolution, scale));
   std::optional<Verdict> refusal = check(source, options);
   if (!refusal && prior != nullptr) {
     refusal = checkPrior(*prior);
@@ -143,15 +154,19 @@ Result Matcher::State::align(const PointView& source, const PlainMatrix4& guess,
   PointView points = source;
   if (sample.radius > target->extent) { // its probes would mostly miss the target
     points = pointsWithin(source, start.guess.pose.inverse() * target->centre,
-                          target->extent + start.reach, near_target);
+                          target->extent + start.distance, near_target);
     takeSample(points, tuning::kSourceSample, threads, sample);
     if (checkCloud(sample, "source", scale)) {
       takeSample(points = source, tuning::kSourceSample, threads, sample);
     }
   }
-  source_model.build(sample, start.guess.sweep, scale, threads, workspace.grid.sort);
-  Result result = match(target->model, {points, sample.view(), source_model, bodyOf(sample)}, start,
-                        threads, workspace);
+  source_model.build({points, &sample, options.source_sensor.value_or(Eigen::Vector3d::Zero()),
+                      bodyOf(sample, options.fixed_axes), scale, start.guess.sweep},
+                     threads, workspace.grid.sort);
+  Result result = match(*target, source_model, start, threads, workspace);
+  if (result.status == Status::PoorFit || result.status == Status::NoOverlap) {
+    result.message += hintAtSearchRange(start);
+  }
   if (!result.converged()) {
     result.message += hintAtUnits(sample, target->resolution);
   }
@@ -193,6 +208,7 @@ void Matcher::addTarget(const TargetInput& piece, const std::string& id, unsigne
     Target& own = state.ownTarget(true);
     own.refusal = Verdict{Status::NoTarget}; // stands if memory runs out
     own.extent = std::numeric_limits<double>::infinity();
+    own.noteChange();
     own.model.setPiece(id, piece.points, threadCount(threads), sort);
     if (!own.model.pieces().empty()) {
       own.refusal.reset();

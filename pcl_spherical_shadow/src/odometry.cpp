@@ -41,6 +41,12 @@ void makeRelative(Result& result, const Pose& before)
   for (PlainVector6& direction : result.unobservable_directions) {
     direction = turn * direction;
   }
+  for (PlainMatrix4& other : result.competing_poses) {
+    other = before.inverse().matrix() * other;
+  }
+  for (Eigen::Vector3d& surface : result.contradicted_surfaces) {
+    surface = before.inverse() * surface;
+  }
   for (MatchedVoxel& voxel : result.voxels) {
     voxel.mean = before.inverse() * voxel.mean;
     voxel.covariance = before.linear().transpose() * voxel.covariance * before.linear();
@@ -158,7 +164,7 @@ OdometryStep Odometry::State::matchTo(Frame& target, const std::optional<PlainMa
     }
   }
   step.target = target.index;
-  step.grid = against.gridChoice();
+  step.grid = step.match.grid.type == GridType::Automatic ? against.gridChoice() : step.match.grid;
   step.warning = against.targetWarning();
   current.chain = target.chain.followedBy({step.match.transform, step.match.covariance});
   return step;

@@ -1,6 +1,6 @@
-// The constants that were set by experiment, on the random cases of seeds 0 to 2999 and on real
-// scans. Lengths are in scales: metres, for a lidar. Limits that only bound time or memory stand
-// beside their loops.
+// The constants that were set by experiment, on the random cases of seeds below 100,000 and on half
+// of the real recordings. Lengths are in scales: metres, for a lidar. Limits that only bound time
+// or memory stand beside their loops.
 #pragma once
 
 #include <pcl/spherical_shadow/geometry.h>
@@ -29,50 +29,51 @@ inline constexpr double kMostReturnsOfAScan = 250e3; // a larger target is treat
 inline constexpr double kLeastShareInWedges = 0.5;   // of the points that cubes find on planes
 inline constexpr std::size_t kTargetSample = 12000;
 inline constexpr std::size_t kSourceSample = 6000;
-inline constexpr std::size_t kProbes = 800; // the source points that search and weigh
+inline constexpr std::size_t kProbes = 800; // the source points that search
 
 // The search.
-inline constexpr double kReach = 3.0; // in resolutions
-inline constexpr double kReachAngle = 40.0 * kDegree;
-inline constexpr double kSamePose = 0.1;            // poses this close are one candidate
-inline constexpr double kSearchBlur = 0.1;          // how far off a probe may be, in cube sizes
-inline constexpr double kTightBlur = 0.03;          // the same in the last fit
-inline constexpr float kSameFacing = 0.75F;         // the cosine of two normals of one surface
-inline constexpr float kUnprovenCredit = 0.2F;      // the weight of a plane that may be two lines
-inline constexpr double kConfirmedAgreement = 0.25; // ends a search that finds one pose twice
-inline constexpr double kShortlisted = 0.8;         // of the best support, to be refined too
+inline constexpr double kNear = 3.0;           // a pose this far from the guess is still near it
+inline constexpr double kSamePose = 0.1;       // poses this close are one candidate
+inline constexpr double kSearchBlur = 0.1;     // how far off a probe may be, in cube sizes
+inline constexpr double kTightBlur = 0.03;     // the same in the last fit
+inline constexpr float kSameFacing = 0.75F;    // the cosine of two normals of one surface
+inline constexpr float kUnprovenWeight = 0.2F; // the weight of a plane that may be two lines
+inline constexpr double kWedgeBaseline = 0.4;  // in radii; a source further away gets cubes
 
 // The solve, and what it can observe.
-inline constexpr double kRobustWidth = 8.0;     // of the kernel, in deviations
-inline constexpr float kClearResponse = 3.5F;   // of a witness, in deviations of its normal's error
-inline constexpr double kFewestWitnesses = 2.5; // that fix a direction
-inline constexpr double kAmpleWitnesses = 3.0;  // times those, to overrule an earlier pass
-inline constexpr double kFalseShare = 0.001;    // of all voxels, that bear witness by chance
-inline constexpr float kUnprovenWitness = 0.02F; // the weight of a plane that may be two lines
-inline constexpr double kChanceExcess = 1.5;     // of observed over modelled variance
+inline constexpr double kRobustWidth = 8.0;       // of the kernel, in deviations
+inline constexpr float kClearResponse = 3.5F;     // of a voxel, in deviations of its normal's error
+inline constexpr double kFewestResponding = 2.5;  // that fix a direction
+inline constexpr double kAmpleResponding = 3.0;   // times those, to overrule an earlier pass
+inline constexpr double kFalseShare = 0.001;      // of all voxels, that respond by chance
+inline constexpr float kUnprovenResponse = 0.02F; // the weight of a plane that may be two lines
+inline constexpr double kChanceExcess = 1.5;      // of observed over modelled variance
+inline constexpr double kClusterRadius = 2.5;     // neighbours this close may be one moving object
+inline constexpr double kAreaOfACluster = 0.3;    // with this much surface, it counts in full
+inline constexpr double kClustersToCheck = 3.0;   // fewer cannot show each other's errors
+inline constexpr double kChanceConsensus = 1.5;   // added to both of two that are compared
+inline constexpr double kOutweighs = 1.3;         // their ratio then, to decide between them
+inline constexpr double kCompeting = 0.7;         // a second consensus this large is not ruled out
 
-// The evidence for a pose.
-inline constexpr double kOnSurface = 0.05;  // a probe this close agrees
-inline constexpr double kBend = 0.004;      // radians by which a sweep may be bent
-inline constexpr float kFootprint = 8.0F;   // how far a patch reaches, in squared deviations
-inline constexpr double kStrayProbes = 3.0; // so few say nothing about a direction
-inline constexpr double kConvincing = 0.13; // the evidence that needs no second opinion
-inline constexpr double kUnrivalled = 4.0;  // this lead in support over all other poses halves that
-inline constexpr double kLeastSharpness = 0.15;     // fog has less
-inline constexpr double kOverlapAtReach = 0.3;      // needed by a pose as far away as the reach
-inline constexpr double kFewestCorroborating = 1.5; // the votes of a second opinion
-inline constexpr double kAgreementIfBlind = 0.2; // for a second opinion, with two directions blind
-inline constexpr double kLeastCorroboration = 0.12; // those votes times the agreement, at the guess
+// Lines of sight.
+inline constexpr double kOnSurface = 0.07; // a return this close to a surface lies on it
+inline constexpr double kBend = 0.004;     // radians by which a sweep may be bent
+inline constexpr double kParallax = 0.01;  // more tolerance for each unit between the sensors
+inline constexpr float kSurfelsOfAnObject = 1.5F; // the most that one block weighs, each way
+inline constexpr double kRoofHeight = 1.8;        // of a sensor above its vehicle's frame
 
-// Votes between what stands still and what moves.
-inline constexpr double kPlaceRadius = 2.5;    // half a car
-inline constexpr double kAreaOfAVote = 0.3;    // a place with this much surface has a whole vote
-inline constexpr double kAreaOfAVehicle = 5.0; // as seen from behind
-inline constexpr double kStill = 0.01;         // a place this close to the pose has not moved
-inline constexpr double kVehicleStep = 0.25;   // the deviation of a pose that rests on a vehicle
-inline constexpr double kPriorVotes = 2.0;     // that each of two poses starts with
-inline constexpr double kClearLead = 1.3;      // the ratio of votes that beats a nearer pose
-inline constexpr double kContested = 0.6;      // the ratio of dissent to support that leaves doubt
+// The verdict. Areas are in surfels' weights, and shares are those of trust/candidate.h.
+inline constexpr double kMostUnconfirmed = 0.4; // in the worst direction, for a pose that stands
+inline constexpr double kMostInTraffic = 0.6;   // the same, near the guess and if it mostly fits
+inline constexpr double kMostlyFits = 0.15;     // unconfirmed over all directions
+inline constexpr double kClear = 0.3;           // in the worst direction, to end the search
+inline constexpr double kClearLead = 0.05;      // over all directions, to rule out another pose
+inline constexpr double kHardlyAny = 0.12; // contradicted, where the consensus is below the next
+inline constexpr double kLeastConsensus = 0.5; // in clusters, along the weakest direction
+inline constexpr double kLeastArea = 3.0;      // confirmed in all
+inline constexpr double kAreaPerMiss = 60.0;   // the same, times the share that is unconfirmed
+inline constexpr double kAmpleArea = 5.0;      // confirmed in the weakest direction
+inline constexpr double kMostHidden = 2.0;     // that counts against a pose, in each direction
 
 // Sequences.
 inline constexpr double kTypicalRange = 8.0; // turns an angle into a length

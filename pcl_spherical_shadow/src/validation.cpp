@@ -57,6 +57,17 @@ void validate(const GridOptions& options)
   validate(options.overPaperParameters());
 }
 
+void validate(const SolverOptions& options)
+{
+  require(options.max_iterations >= 1, "the maximum of iterations must be 1 or more",
+          options.max_iterations);
+  const SearchRange range = options.search_range.value_or(SearchRange());
+  require(range.metres >= 0.0, "the search range's distance must not be negative or NaN",
+          range.metres);
+  require(range.radians >= 0.0, "the search range's angle must not be negative or NaN",
+          range.radians);
+}
+
 void validate(const SensorFrame& sensor)
 {
   if (!sensor.origin.allFinite()) {

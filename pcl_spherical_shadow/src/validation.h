@@ -1,12 +1,13 @@
 // Each check throws std::invalid_argument with a message that names the value at fault.
 #pragma once
 
-#include <pcl/spherical_shadow/options.h>
+#include <pcl/spherical_shadow/matcher.h>
 
 namespace pcl::spherical_shadow {
 
 void validate(const ShadowOptions& options);
 void validate(const GridOptions& options);
+void validate(const SolverOptions& options);
 void validate(const SensorFrame& sensor);
 
 /// Within what a product of float matrices, or a few printed digits, leaves of a rotation.

@@ -16,6 +16,8 @@ struct Job {
   int first_seed = 1000000; // the method's constants were set on seeds below 100,000
   bool icet_only = false;
   bool list = false;
+  bool plain = false;
+  Kinds kinds;
 };
 
 struct Tally {
@@ -67,7 +69,9 @@ void report(const Job& job)
   tools::Progress progress("cases", static_cast<std::size_t>(job.cases));
 #pragma omp parallel for schedule(dynamic)
   for (int index = 0; index < job.cases; ++index) {
-    const RandomCase test_case = randomCase(static_cast<std::uint32_t>(job.first_seed + index));
+    const auto seed = static_cast<std::uint32_t>(job.first_seed + index);
+    const RandomCase test_case =
+        randomCase(seed, job.plain ? job.kinds : withDeceptiveKinds(seed, job.kinds));
     const Result result = alignCase(test_case);
     const Mark icet = mark(test_case, result);
     const Mark ndt = job.icet_only ? Mark::Refused : markNdt(test_case);
@@ -79,9 +83,10 @@ void report(const Job& job)
       }
       if (job.list && (test_case.solvable ? icet != Mark::Right : icet == Mark::ConfidentlyWrong)) {
         progress.hide();
-        fmt::print(stderr, "{}: {}; {} blind; {:.0f} squared deviations\n", test_case.name,
-                   result.message, result.unobservable_directions.size(),
-                   squaredDeviations(result, test_case.truth));
+        fmt::print(stderr, "{}: {}; {} blind; {:.0f} squared deviations; {:.3f} m off\n",
+                   test_case.name, result.message, result.unobservable_directions.size(),
+                   squaredDeviations(result, test_case.truth),
+                   poseError(result.transform, test_case.truth.matrix()).head<3>().norm());
       }
       progress.advance();
     }
@@ -106,6 +111,12 @@ int main(int argc, char** argv)
   program.addCount("cases", "how many (3000)", [&job](int count) { job.cases = count; });
   program.addCount("first-seed", "(1000000)", [&job](int seed) { job.first_seed = seed; });
   program.addFlag("icet-only", job.icet_only, "leave NDT out, which takes most of the time");
+  std::size_t axis = 0;
+  for (const char* option : {"sensor", "scene", "preparation", "guess"}) {
+    program.addText(option, "NAME", "only this one, as the table names it",
+                    [&kind = job.kinds[axis++]](const std::string& name) { kind = name; });
+  }
+  program.addFlag("plain", job.plain, "without the deceptive scenes and guesses");
   program.addFlag("list", job.list, "name each case that ICET misses");
   return program.run(argc, argv, [&job](const tools::Arguments&) {
     testing::report(job);

@@ -14,6 +14,7 @@ struct GuessJob {
   std::string only;
   bool tuning = false;
   bool list = false;
+  bool anywhere = false;
 };
 
 struct Outcome {
@@ -34,7 +35,9 @@ Outcome outcomeOf(const RealPair& pair, const std::string& kind, const Result& r
   outcome.name =
       fmt::format("{}, {}, overlap {:.2f}: {}", pair.name, kind, pair.overlap, result.message);
   outcome.rows = {"1" + (pair.has_truth ? kind : pair.layout),
-                  kind == "near" && pair.has_truth ? "2near: " + sensor + ", " + pair.layout : "",
+                  (kind == "near" || kind == "none") && pair.has_truth
+                      ? "2" + kind + ": " + sensor + ", " + pair.layout
+                      : "",
                   "3" + pair.dataset->name};
   outcome.peers = pair.dataset->name + pair.layout;
   outcome.is_solvable = pair.overlap > 1.0 / 3;
@@ -55,11 +58,15 @@ void runDataset(const Dataset& dataset, const GuessJob& job, std::vector<Outcome
     Dice dice(static_cast<std::uint32_t>(index + 1000 * dataset.name.size()));
     Matcher matcher;
     matcher.setTarget({pointsOf(*pair.target), {}, {}, nullptr});
-    for (const std::string& kind : guessKinds()) {
-      for (int repeat = 0; repeat < (kind == "turned round" ? 1 : 2); ++repeat) {
+    SolverOptions options;
+    if (job.anywhere) {
+      options.search_range = {std::numeric_limits<double>::infinity(), kPi};
+    }
+    for (const std::string& kind : job.anywhere ? blindGuessKinds() : guessKinds()) {
+      for (int repeat = 0; repeat < (kind == "turned round" || job.anywhere ? 1 : 2); ++repeat) {
         const Pose guess = drawGuess(kind, pair, dice);
         by_pair[index].push_back(
-            outcomeOf(pair, kind, matcher.align(pointsOf(*pair.source), guess.matrix(), {})));
+            outcomeOf(pair, kind, matcher.align(pointsOf(*pair.source), guess.matrix(), options)));
       }
     }
   }
@@ -126,6 +133,7 @@ int main(int argc, char** argv)
   program.addText("only", "NAME", "the recordings whose name has this in it",
                   [&job](const std::string& text) { job.only = text; });
   program.addFlag("tuning", job.tuning, "the recordings that set the constants, not the others");
+  program.addFlag("anywhere", job.anywhere, "with no guess, and no limit to the search");
   program.addFlag("list", job.list, "name each case that is missed");
   return program.run(argc, argv, [&job](const tools::Arguments&) {
     std::vector<testing::Outcome> outcomes;

@@ -50,10 +50,22 @@ TEST(Simulated, RandomCasesOfEachHardKindAreNeverWrong)
                           {"32 beams", "two-sided walls", "scan to map", "exact"},
                           {"64 beams", "traffic", "raw", "exact"},
                           {"64 beams", "traffic", "raw", "standing"},
-                          {"64 beams", "street", "raw", "hopeless"}}) {
+                          {"64 beams", "street", "raw", "hopeless"},
+                          {"64 beams", "street", "raw", "shifted"},
+                          {"32 beams", "street", "scan to map", "turned round"}}) {
     const Marks marks = markCases(kinds, 10);
     EXPECT_EQ(marks.wrong, 0) << marks.misses;
     EXPECT_GE(marks.right, 0.9 * marks.solvable) << marks.misses;
+  }
+}
+
+TEST(Simulated, RandomCasesOfDeceptiveScenesMayBeRefusedButAreNeverWrong)
+{
+  for (const Kinds& kinds : std::vector<Kinds>{{"64 beams", "wet road", "raw", "a little off"},
+                                               {"16 beams", "above roofs", "raw", "standing"},
+                                               {"32 beams", "car park", "raw", "a little off"}}) {
+    const Marks marks = markCases(kinds, 10);
+    EXPECT_EQ(marks.wrong, 0) << marks.misses;
   }
 }
 
@@ -103,19 +115,6 @@ TEST(HardScenes, ASmallRoomIsNotTakenForAVehicle)
   alignClouds(icet, scan(0.0, 0), scan(0.05, 1));
   EXPECT_TRUE(isNear(icet.getFinalTransformation(), poseAt({0.05, 0, 0}), 0.005, 0.2));
   EXPECT_LT(icet.getCovariance().trace(), 1e-4);
-}
-
-TEST(HardScenes, NoPoseIsFoundBeyondTheReach)
-{
-  Icet icet;
-  const Cloud::Ptr target = thinned(streetScan(0), 0.2);
-  const Cloud::Ptr source = thinned(streetScan(1), 0.2);
-  for (const Pose& error : {poseAt({4.0, 0, 0}), poseAt({0, -3.5, 0}), poseAt({0, 0, 0}, 45.0)}) {
-    const Pose guess = streetMotion(0, 1) * error;
-    alignClouds(icet, target, source, guess);
-    EXPECT_FALSE(icet.hasConverged());
-    EXPECT_TRUE(isNear(icet.getFinalTransformation(), guess, 1e-4, 1e-3));
-  }
 }
 
 TEST(HardScenes, MovedNoReturnsAndALargeSourceDoNoHarm)

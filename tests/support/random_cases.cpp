@@ -74,6 +74,7 @@ struct View {
 using Cube = std::array<int, 4>;
 using Keep = std::function<bool(const Eigen::Vector3d& in_scene)>;
 
+constexpr std::size_t kDeceptiveSites = 3; // the last of siteKinds()
 constexpr double kSurfaceCube = 0.25;
 
 Cube cubeOf(const Eigen::Vector3d& point, double edge, int tag = 0)
@@ -198,12 +199,17 @@ Kinds drawKinds(Kinds kinds, Dice& dice)
                                                      "small overlap",
                                                      "scan to map"};
   static const std::vector<std::string> guesses{"exact",    "a little off", "a little off",
-                                                "standing", "standing",     "hopeless",
-                                                "shifted",  "turned round"};
-  const Kinds drawn{dice.oneOf(sensors()).name, dice.oneOf(siteKinds()).name,
+                                                "standing", "standing",     "hopeless"};
+  const Kinds drawn{dice.oneOf(sensors()).name,
+                    siteKinds()[dice.seed() % (siteKinds().size() - kDeceptiveSites)].name,
                     dice.oneOf(preparations), dice.oneOf(guesses)};
   for (std::size_t axis = 0; axis < kinds.size(); ++axis) {
     kinds[axis] = kinds[axis].empty() ? drawn[axis] : kinds[axis];
+  }
+  // These look the same turned round, so neither pose would be more right than the other.
+  if (kinds[3] == "turned round" &&
+      (kinds[1] == "plain corridor" || kinds[1] == "tunnel" || kinds[1] == "rails and barriers")) {
+    kinds[3] = "hopeless";
   }
   return kinds;
 }
@@ -254,6 +260,19 @@ std::array<Keep, 2> drawCuts(const std::string& preparation, const std::array<Po
 
 } // namespace
 
+Kinds withDeceptiveKinds(std::uint32_t seed, Kinds kinds)
+{
+  Dice dice(~seed);
+  const std::size_t site = dice.seed() % siteKinds().size();
+  if (kinds[1].empty() && site >= siteKinds().size() - kDeceptiveSites) {
+    kinds[1] = siteKinds()[site].name;
+  }
+  if (kinds[3].empty() && dice.chance(0.25)) {
+    kinds[3] = dice.chance(0.5) ? "shifted" : "turned round";
+  }
+  return kinds;
+}
+
 RandomCase randomCase(std::uint32_t seed, const Kinds& kinds)
 {
   Dice dice(seed);
@@ -300,7 +319,9 @@ RandomCase randomCase(std::uint32_t seed, const Kinds& kinds)
   measureSharedSurface(target, source, frame, at[1].translation(), result);
   const double least_area = level ? 2.0 : 6.0; // a 2D scan's outline counts as 25 cm tall
   const PlainVector6 way = poseError(result.guess.matrix(), result.truth.matrix());
-  result.solvable = way.head<3>().norm() < 9.0 && way.tail<3>().norm() < 40 * kDegree &&
+  const bool has_changed = !site.parked[0].empty(); // so a refusal is right too
+  result.solvable = !has_changed && way.head<3>().norm() < 9.0 &&
+                    way.tail<3>().norm() < 40 * kDegree &&
                     result.facing_area.topLeftCorner<3, 3>().trace() >= least_area;
   return result;
 }

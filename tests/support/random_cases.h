@@ -12,13 +12,18 @@ using Kinds = std::array<std::string, 4>;
 
 struct RandomCase : Case {
   Kinds kinds;
-  /// Not for a guess over 9 m or 40 degrees off, nor for clouds that share hardly any surface.
+  /// Not for a guess over 9 m or 40 degrees off, a car park that has changed, nor for clouds that
+  /// share hardly any surface.
   bool solvable = true;
   /// d . (this d) is the still surface, in square metres, that both clouds show and that faces the
   /// motion d. It comes from the scene itself, not from a matcher.
   PlainMatrix6 facing_area = PlainMatrix6::Zero();
   double radius = 1.0; // of the source, to compare a turn with a slide
 };
+
+/// For some seeds, chooses a wet road, a flight, a changed car park, or a guess that is only
+/// shifted or turned round. randomCase() draws none of those by itself.
+Kinds withDeceptiveKinds(std::uint32_t seed, Kinds kinds = {});
 
 /// What `kinds` leaves empty is drawn at random.
 RandomCase randomCase(std::uint32_t seed, const Kinds& kinds = {});

@@ -145,7 +145,7 @@ public:
       if (other != dataset_.name && !is_same_town && pair.layout != "submaps") {
         add("other place", {"on " + other,
                             scans[7 * index % scans.size()],
-                            pairs[5 * index % own].source,
+                            pair.source,
                             Pose::Identity(),
                             {},
                             false});
@@ -245,6 +245,12 @@ const std::vector<std::string>& guessKinds()
   return kinds;
 }
 
+const std::vector<std::string>& blindGuessKinds()
+{
+  static const std::vector<std::string> kinds{"none", "any orientation"};
+  return kinds;
+}
+
 Pose drawGuess(const std::string& kind, const RealPair& pair, Dice& dice)
 {
   const bool flat = pair.dataset->sensor == "2D laser";
@@ -252,7 +258,14 @@ Pose drawGuess(const std::string& kind, const RealPair& pair, Dice& dice)
   const double bearing = dice.chance(0.5) ? (dice.chance(0.5) ? 0.0 : kPi) : dice.within(kPi);
   const Eigen::Vector3d way(std::cos(bearing), std::sin(bearing), 0.0);
   Pose error = Pose::Identity();
-  if (kind == "near") {
+  if (kind == "none") {
+    return pair.layout == "submaps" ? poseAt({30.0, -20.0, 2.0}, 130.0) : Pose::Identity();
+  }
+  if (kind == "any orientation") {
+    const Eigen::Vector3d axis{dice.within(flat ? 0 : 1), dice.within(flat ? 0 : 1),
+                               dice.within(1)};
+    error = poseAt(20 * way, dice.between(60, 180), axis);
+  } else if (kind == "near") {
     const double tilt = flat ? 0.0 : 0.2;
     const Eigen::Vector3d shift = (way + Eigen::Vector3d(0, 0, dice.within(tilt))).normalized();
     const Eigen::Vector3d axis{dice.within(tilt), dice.within(tilt), dice.sign()};

@@ -32,6 +32,8 @@ std::vector<RealPair> realPairs(const Dataset& dataset, std::size_t count);
 
 /// "near" is within 1 m and 20 degrees. The shifts have no turn.
 const std::vector<std::string>& guessKinds();
+/// For a search without limits: the identity, and a guess at any orientation.
+const std::vector<std::string>& blindGuessKinds();
 Pose drawGuess(const std::string& kind, const RealPair& pair, Dice& dice);
 
 /// Converged, and further from the reference than both their errors allow.

@@ -170,9 +170,11 @@ TEST_F(RealScans, EveryFileLoads)
   int loaded = 0;
   for (const std::filesystem::directory_entry& entry :
        std::filesystem::recursive_directory_iterator(dataFolder())) {
-    if (entry.is_regular_file() && entry.path().has_extension() &&
-        entry.path().extension() != ".md" && entry.path().filename() != "poses.txt") {
-      EXPECT_GT(tools::returnsOf(tools::loadScan(entry.path()).view())->size(), 300U)
+    const std::string folder = entry.path().parent_path().filename().string();
+    if (tools::isCloud(entry.path()) && entry.path().extension() != ".txt" &&
+        folder != "pose-files") {
+      const std::size_t fewest = folder.rfind("laser", 0) == 0 ? 100 : 300; // one has 180 beams
+      EXPECT_GT(tools::returnsOf(tools::loadScan(entry.path()).view())->size(), fewest)
           << entry.path();
       ++loaded;
     }

@@ -29,12 +29,21 @@ struct Patch {
     return (along.square() / (variances.array() + blur)).sum();
   }
 
+  float area() const { return 12 * std::sqrt(variances[1] * variances[2]); }
+
   /// Stricter than `flat`, which lets foliage and trunks through to count by their thickness.
   bool isPlane() const { return flat && variances[0] < tuning::kThickestPlane * variances[1]; }
 
   /// One scan line, spread by range noise, makes a perfect plane that holds the beam and travels
   /// with the sensor. A real surface this close to edge-on gets few points anyway.
   bool isEdgeOnFrom(const Eigen::Vector3d& sensor) const;
+};
+
+/// A patch as evidence for or against a pose. Its weight is at most 1, and less if it is small or
+/// thick. Neighbours that face the same way share theirs, so a near vehicle counts like a far post.
+struct Surfel {
+  const Patch* patch;
+  float weight;
 };
 
 /// Turns voxels into patches, many at a time for the vector code.

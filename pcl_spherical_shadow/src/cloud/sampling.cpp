@@ -108,14 +108,14 @@ Eigen::Matrix3d obliqueRotation()
   return Eigen::AngleAxisd(0.6, Eigen::Vector3d(0.48, 0.36, 0.8)).toRotationMatrix();
 }
 
-void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch, PackedPoints& spread)
+void spreadEvenly(const Sample& sample, double spacing, std::size_t most, CellTable& scratch,
+                  PackedPoints& spread)
 {
-  constexpr std::size_t kMost = tuning::kProbes;
-  constexpr std::size_t kFewest = 7 * kMost / 12;
+  const std::size_t fewest = 7 * most / 12;
   constexpr int kMaxHalvings = 3;
   for (int halvings = 0; halvings <= kMaxHalvings; ++halvings, spacing /= 2) {
     spread.clear();
-    scratch.reset(kMost);
+    scratch.reset(most);
     forEachCell(sample.view(), toGridFrame(obliqueRotation() / spacing, sample.centre),
                 [&](std::size_t index, CellKey cell) {
                   const auto next = static_cast<std::int32_t>(spread.size());
@@ -123,16 +123,11 @@ void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch, Pack
                     spread.push_back(sample.points[index]);
                   }
                 });
-    if (spread.size() >= std::min(kFewest, sample.points.size())) {
+    if (spread.size() >= std::min(fewest, sample.points.size())) {
       break;
     }
   }
-  if (spread.size() > kMost) {
-    for (std::size_t i = 0; i < kMost; ++i) {
-      spread[i] = spread[i * spread.size() / kMost];
-    }
-    spread.resize(kMost);
-  }
+  thinEvenly(spread, most);
 }
 
 } // namespace pcl::spherical_shadow

@@ -37,6 +37,7 @@ Eigen::Matrix3d obliqueRotation();
 
 /// Thins a sample to about one point for each `spacing` in space, so that surfaces count by their
 /// area and a vehicle beside the sensor does not outvote the street.
-void spreadEvenly(const Sample& sample, double spacing, CellTable& scratch, PackedPoints& spread);
+void spreadEvenly(const Sample& sample, double spacing, std::size_t most, CellTable& scratch,
+                  PackedPoints& spread);
 
 } // namespace pcl::spherical_shadow

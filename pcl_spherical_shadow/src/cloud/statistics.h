@@ -26,4 +26,15 @@ constexpr std::size_t strideFor(std::size_t count, std::size_t enough)
   return count / enough + 1;
 }
 
+template <typename Item>
+void thinEvenly(std::vector<Item>& items, std::size_t most)
+{
+  if (items.size() > most) {
+    for (std::size_t index = 0; index < most; ++index) {
+      items[index] = items[index * items.size() / most];
+    }
+    items.resize(most);
+  }
+}
+
 } // namespace pcl::spherical_shadow

@@ -31,6 +31,39 @@ bool isWide(const Patch& patch, double cube_size)
 
 std::size_t CubeBlock::levelOf(const Patch& patch) { return levelOfCube(patch.cube); }
 
+void CubeBlock::appendSurfels(bool proven_only, double scale, std::vector<Surfel>& surfels) const
+{
+  const auto cubes_of = [](const Patch& patch) { // of level 1, a bit for each
+    constexpr std::array<std::uint64_t, kLevels> kSpans{1, 1, 0xFF, ~std::uint64_t{0}};
+    return kSpans[levelOf(patch)] << firstLeafOf(patch.cube, levelOf(patch)) / 8;
+  };
+  std::uint64_t planes = 0;
+  for (const Patch& patch : patches) {
+    planes |= levelOf(patch) == 1 && (patch.proven || !proven_only) && patch.isPlane()
+                  ? cubes_of(patch)
+                  : 0;
+  }
+  const std::size_t first = surfels.size();
+  Eigen::Matrix3f facing = Eigen::Matrix3f::Zero();
+  std::uint64_t covered = 0;
+  for (auto patch = patches.rbegin(); patch != patches.rend(); ++patch) {
+    if ((patch->proven || !proven_only) &&
+        ((levelOf(*patch) == 0 ? planes : covered) & cubes_of(*patch)) == 0) {
+      const auto per_area = static_cast<float>(4 / square(scale)); // a leaf's face is a whole one
+      const float weight = std::min(1.0F, patch->area() * per_area) /
+                           (1.0F + patch->variances[0] * per_area / 0.16F);
+      surfels.push_back({&*patch, weight});
+      facing += weight * patch->axes.col(0) * patch->axes.col(0).transpose();
+      covered |= cubes_of(*patch);
+    }
+  }
+  for (std::size_t index = first; index < surfels.size(); ++index) {
+    const Eigen::Vector3f normal = surfels[index].patch->axes.col(0);
+    const float alike = normal.dot(facing * normal) / tuning::kSurfelsOfAnObject;
+    surfels[index].weight /= std::sqrt(1.0F + alike * alike);
+  }
+}
+
 void CubeBlock::link(int min_count)
 {
   surface_.fill(0);

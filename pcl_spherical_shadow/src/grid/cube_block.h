@@ -45,6 +45,9 @@ public:
   /// One more than the index of that patch, or 0.
   std::size_t numberOfSurface(std::size_t cube) const { return surface_[cube]; }
 
+  /// Appends patches that cover each surface once: of level 1 where those are planes.
+  void appendSurfels(bool proven_only, double scale, std::vector<Surfel>& surfels) const;
+
   /// Must follow each change to the patches.
   void link(int min_count);
 

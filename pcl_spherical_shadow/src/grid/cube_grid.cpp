@@ -162,17 +162,57 @@ void CubeGrid::appendMatches(const CubeSums& sums, const Eigen::Isometry3d& pose
   }
 }
 
-const Patch* CubeGrid::surfaceAround(const Eigen::Vector3d& point) const
+CellKey CubeGrid::leafAt(const Eigen::Vector3d& point) const
 {
   constexpr double kMiddle = kernels::kCellSpan / 2.0;
   const Eigen::Array3d place = (to_leaves_ * (point - layout_.origin)).array();
   if (!(place.abs() < kMiddle - 8).all()) {
-    return nullptr;
+    return kNoCell;
   }
   const Eigen::Array3i leaf = (place + kMiddle).cast<int>();
-  return surfaceAt(kernels::keyPart(leaf[0], 0) + kernels::keyPart(leaf[1], 1) +
-                       kernels::keyPart(leaf[2], 2),
-                   0);
+  return kernels::keyPart(leaf[0], 0) + kernels::keyPart(leaf[1], 1) + kernels::keyPart(leaf[2], 2);
+}
+
+const Patch* CubeGrid::surfaceAround(const Eigen::Vector3d& point) const
+{
+  return surfaceAt(leafAt(point), 0);
+}
+
+bool CubeGrid::hasBlockAt(const Eigen::Vector3d& point) const
+{
+  return !blockOf(leafAt(point) >> kLeafBits).patches.empty();
+}
+
+std::vector<Surfel> CubeGrid::surfels(const Eigen::Vector3d& centre, double distance,
+                                      bool proven_only) const
+{
+  std::vector<Surfel> found;
+  found.reserve(std::min<std::size_t>(2 * entries_.size(), 2000));
+  const auto take = [&](const CubeBlock& block) {
+    if (!block.patches.empty() &&
+        (block.patches[0].mean - centre).squaredNorm() < square(distance)) {
+      block.appendSurfels(proven_only, scale(), found);
+    }
+  };
+  const double edge = layout_.sizeAt(CubeBlock::kLevels - 1);
+  const double blocks = std::ceil(distance / edge);
+  if (std::pow(blocks + 1, 3) > static_cast<double>(entries_.size())) {
+    for (const Entry& entry : entries_) {
+      take(*entry.block);
+    }
+    return found;
+  }
+  // In a large map, looking up the blocks around the centre is quicker than visiting all.
+  const int side = 2 * static_cast<int>(blocks) + 1;
+  for (int index = 0; index < side * side * side; ++index) {
+    const Eigen::Vector3d step =
+        Eigen::Array3i(index % side, index / side % side, index / side / side).cast<double>() -
+        blocks;
+    if (step.norm() <= blocks + 1) {
+      take(blockOf(leafAt(centre + layout_.rotation.transpose() * step * edge) >> kLeafBits));
+    }
+  }
+  return found;
 }
 
 std::size_t CubeGrid::surfacesNear(const Eigen::Vector3d& point, std::size_t level,

@@ -57,6 +57,13 @@ public:
   std::size_t surfacesNear(const Eigen::Vector3d& point, std::size_t level,
                            Neighbours& surfaces) const;
 
+  /// Whether there is any surface in the block of cubes around the point.
+  bool hasBlockAt(const Eigen::Vector3d& point) const;
+
+  /// Patches that cover each surface within about `distance` once.
+  std::vector<Surfel> surfels(const Eigen::Vector3d& centre, double distance,
+                              bool proven_only = true) const;
+
   bool contains(const Patch& leaf, const Eigen::Vector3d& point) const;
 
   /// No more than a few hundred of a level's patches, from all over the grid.
@@ -67,6 +74,7 @@ public:
   /// Of the points of the last build, the shares in cubes of level 1 with 3 and with 12 or more.
   const std::array<double, 2>& crowding() const { return crowding_; }
   const CubeLayout& layout() const { return layout_; }
+  double scale() const { return layout_.sizeAt(1); }
   kernels::GridFrame frameFor(const Eigen::Isometry3d& pose) const;
 
 private:
@@ -80,6 +88,8 @@ private:
   {
     return blockOf(cell >> kLeafBits).surfaceOf(CubeBlock::cubeAround(cell & kLeafMask, level));
   }
+  /// kNoCell outside the grid's span.
+  CellKey leafAt(const Eigen::Vector3d& point) const;
   void dropEmptyBlocks();
 
   CubeLayout layout_;

@@ -5,26 +5,66 @@
 #include "cloud/statistics.h"
 #include "kernels/parallel.h"
 
+#include <limits>
+
 namespace pcl::spherical_shadow {
 
-void SourceModel::build(const Sample& sample, const std::optional<SweepMotion>& sweep, double scale,
-                        int threads, BlockSort& sort)
+void SourceModel::build(const Input& input, int threads, BlockSort& sort)
 {
-  const auto straightened = [&](const PointView& points) {
-    return sweep ? deskew(points, *sweep, deskewed_) : points;
-  };
-  cubes_.build(straightened(sample.view()),
-               {sample.centre, obliqueRotation(), scale / 2, tuning::kFewestForSolve,
-                planarScanNormal(sample, Eigen::Vector3d::Zero())},
+  input_ = input;
+  has_detail_ = false;
+  findSurfaces(threads, sort);
+  findProbes(tuning::kProbes, threads);
+}
+
+void SourceModel::addDetail(int threads, BlockSort& sort)
+{
+  if (input_.sample->stands_for > 1.0) {
+    has_detail_ = true;
+    takeSample(input_.points, 5 * tuning::kSourceSample, threads, detail_);
+    findSurfaces(threads, sort);
+  }
+  findProbes(4 * tuning::kProbes, threads);
+}
+
+void SourceModel::follow(const std::optional<SweepMotion>& sweep, int threads, BlockSort& sort)
+{
+  if (sweep && input_.sweep &&
+      body().lengthOf(sweep->steady - input_.sweep->steady) > tuning::kOnSurface * scale()) {
+    input_.sweep = sweep;
+    findSurfaces(threads, sort);
+  }
+}
+
+PointView SourceModel::straightened(const PointView& points)
+{
+  return input_.sweep ? deskew(points, *input_.sweep, deskewed_) : points;
+}
+
+void SourceModel::findSurfaces(int threads, BlockSort& sort)
+{
+  constexpr int kFewestOnALine = 4;
+  const Sample& sample = fullestSample();
+  const PointView points = straightened(sample.view());
+  const Eigen::Vector3d scan_normal = planarScanNormal(sample, input_.sensor);
+  cubes_.build(points,
+               {sample.centre, obliqueRotation(), scale() / 2,
+                scan_normal.isZero() ? tuning::kFewestForSolve : kFewestOnALine, scan_normal},
                threads, sort);
-  spreadEvenly(sample, scale, table_, probes_);
+  surfels_ = cubes_.surfels(centre(), std::numeric_limits<double>::infinity());
+  beams_.build(points, sample, input_.sensor, cubes_);
+}
+
+void SourceModel::findProbes(std::size_t most, int threads)
+{
+  spreadEvenly(fullestSample(), scale(), most, table_, probes_);
   const PointView places = straightened(probes());
   normals_.resize(places.size);
   parallelFor(places.size, threads,
               [&](std::size_t index) { normals_[index] = normalAt(toVector(places[index])); });
-  const auto silent = std::count(normals_.begin(), normals_.end(), Eigen::Vector3f::Zero());
-  credit_of_silence_ =
-      std::max(0.01F, static_cast<float>(square(static_cast<double>(silent) /
+  const auto without = std::count(normals_.begin(), normals_.end(), Eigen::Vector3f::Zero());
+  weight_without_normal_ =
+      std::max(0.01F, static_cast<float>(square(static_cast<double>(without) /
                                                 static_cast<double>(normals_.size() + 1))));
 }
 

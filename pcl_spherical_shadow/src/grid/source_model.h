@@ -1,18 +1,43 @@
 #pragma once
 
-#include "cloud/sampling.h"
-#include "grid/cube_grid.h"
+#include "cloud/pose.h"
+#include "grid/range_image.h"
 
 #include <pcl/spherical_shadow/sweep.h>
 
 namespace pcl::spherical_shadow {
 
-/// The source's own surfaces, so that its shape can be compared with the target's.
+/// The cloud to be aligned, with its own surfaces and beams.
 class SourceModel {
 public:
-  /// `sweep` is the expected motion of a source whose points have phases.
-  void build(const Sample& sample, const std::optional<SweepMotion>& sweep, double scale,
-             int threads, BlockSort& sort);
+  struct Input {
+    PointView points;
+    const Sample* sample;
+    Eigen::Vector3d sensor;
+    Body body;
+    double scale;
+    std::optional<SweepMotion> sweep; // the expected motion, if the points have phases
+  };
+
+  /// The points and the sample must outlive the alignment.
+  void build(const Input& input, int threads, BlockSort& sort);
+  /// Takes more points and probes, for the far parts of a scan and for small overlaps.
+  void addDetail(int threads, BlockSort& sort);
+  /// Straightens the surfaces and beams anew if the motion has changed much.
+  void follow(const std::optional<SweepMotion>& sweep, int threads, BlockSort& sort);
+
+  PointView points() const { return input_.points; }
+  PointView sample() const { return input_.sample->view(); }
+  const Body& body() const { return input_.body; }
+  const Eigen::Vector3d& centre() const { return input_.sample->centre; }
+  double extent() const { return input_.sample->extent; }
+  double scale() const { return input_.scale; }
+
+  const CubeGrid& cubes() const { return cubes_; }
+  const std::vector<Surfel>& surfels() const { return surfels_; }
+  const RangeImage& beams() const { return beams_; }
+  /// Of a 2D scan's plane, and otherwise zero.
+  const Eigen::Vector3d& scanNormal() const { return cubes_.layout().scan_normal; }
 
   /// Some points, spread evenly in space.
   PointView probes() const { return viewOf(probes_); }
@@ -23,16 +48,23 @@ public:
 
   /// How far to believe a point that shows no surface of its own. In a sparse cloud all are so; in
   /// a dense one they are edges and scraps, which fit all sorts of planes.
-  float creditOfSilence() const { return credit_of_silence_; }
-  double scale() const { return cubes_.layout().sizeAt(1); }
-  /// Of a 2D scan's plane, and otherwise zero.
-  const Eigen::Vector3d& scanNormal() const { return cubes_.layout().scan_normal; }
+  float weightWithoutNormal() const { return weight_without_normal_; }
 
 private:
-  float credit_of_silence_ = 1.0F;
+  const Sample& fullestSample() const { return has_detail_ ? detail_ : *input_.sample; }
+  PointView straightened(const PointView& points);
+  void findSurfaces(int threads, BlockSort& sort);
+  void findProbes(std::size_t most, int threads);
+
+  Input input_{};
+  Sample detail_;
+  bool has_detail_ = false;
   CubeGrid cubes_;
+  std::vector<Surfel> surfels_;
+  RangeImage beams_;
   PackedPoints probes_;
   std::vector<Eigen::Vector3f> normals_;
+  float weight_without_normal_ = 1.0F;
   PackedPoints deskewed_;
   CellTable table_;
 };

@@ -13,6 +13,13 @@ namespace pcl::spherical_shadow {
 void TargetModel::build(const TargetInput& target, const Sample& sample, int threads,
                         GridBuffers& buffers)
 {
+  buildGrids(target, sample, threads, buffers);
+  beams_.build(sample.view(), sample, target.sensor.origin, search_cubes_);
+}
+
+void TargetModel::buildGrids(const TargetInput& target, const Sample& sample, int threads,
+                             GridBuffers& buffers)
+{
   const GridOptions& options = target.options;
   method_ = options.method;
   choice_ = {};
@@ -55,8 +62,10 @@ void TargetModel::buildSearchCubes(const PointView& points, const Sample& sample
   double& scale = choice_.scale;
   scale = std::clamp(kLidarScale, options.resolution / 16, options.resolution);
   scale = std::max(std::min(scale, sample.radius / 2), 1e-9);
-  const int min_count =
-      std::max(options.min_points_per_voxel, scan_normal.isZero() ? tuning::kFewestForSolve : 0);
+  // A 2D scan's line takes fewer points than a plane.
+  const int min_count = scan_normal.isZero()
+                            ? std::max(options.min_points_per_voxel, tuning::kFewestForSolve)
+                            : std::max(3, options.min_points_per_voxel - 2);
   for (;; scale *= 2) {
     search_cubes_.build(points,
                         {sample.centre, obliqueRotation(), scale / 2, min_count, scan_normal},
@@ -146,6 +155,7 @@ void TargetModel::startPieces(const TargetInput& piece, const Sample& sample, in
   choice_.voxel_size = search_cubes_.layout().leaf_size;
   search_cubes_are_final_ = true;
   final_cubes_.clear();
+  beams_.clear();
   pieces_ = {};
 }
 

@@ -3,6 +3,7 @@
 #include "cloud/noise_model.h"
 #include "cloud/sampling.h"
 #include "grid/map_pieces.h"
+#include "grid/range_image.h"
 #include "grid/spherical_grid.h"
 
 #include <pcl/spherical_shadow/matcher.h>
@@ -34,6 +35,9 @@ public:
   /// Its cubes of level 1 are one scale wide.
   const CubeGrid& searchGrid() const { return search_cubes_; }
 
+  /// Empty for a map.
+  const RangeImage& beams() const { return beams_; }
+
   /// The source's moments in the voxels of the final grid.
   void match(const PointView& source, const Eigen::Isometry3d& pose, bool timed, int threads,
              GridBuffers& buffers, std::vector<VoxelMatch>& matches) const;
@@ -45,6 +49,8 @@ public:
   bool contains(const Patch& voxel, const Eigen::Vector3d& point) const;
 
 private:
+  void buildGrids(const TargetInput& target, const Sample& sample, int threads,
+                  GridBuffers& buffers);
   void buildSearchCubes(const PointView& points, const Sample& sample, const GridOptions& options,
                         const Eigen::Vector3d& scan_normal, int threads, BlockSort& sort);
   void buildWedges(const TargetInput& target, const Sample& sample, int threads,
@@ -62,6 +68,7 @@ private:
   std::vector<CubeGrid> final_cubes_; // any others
   SphericalGrid wedges_;
   MapPieces pieces_;
+  RangeImage beams_;
 };
 
 } // namespace pcl::spherical_shadow

@@ -2,7 +2,7 @@
 // steps' covariances says. A direct match across several steps shows how much further.
 #pragma once
 
-#include "solver/pose.h"
+#include "cloud/pose.h"
 
 #include <pcl/spherical_shadow/uncertain_pose.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "cloud/pose.h"
 #include "kernels/cell_table.h"
-#include "solver/pose.h"
 
 #include <pcl/spherical_shadow/odometry.h>
 

@@ -2,7 +2,7 @@
 // differ. The rest follows from the sensor's path having no jump and no kink between them.
 #pragma once
 
-#include "solver/pose.h"
+#include "cloud/pose.h"
 
 #include <pcl/spherical_shadow/sweep.h>
 

@@ -29,6 +29,11 @@ Eigen::Matrix3d directionsOf(const Eigen::Matrix3d& a)
   return Eigen::SelfAdjointEigenSolver<Eigen::Matrix3d>().computeDirect(a).eigenvectors();
 }
 
+Eigen::Matrix3d lesserOf(const Eigen::Matrix3d& a, const Eigen::Matrix3d& b)
+{
+  return a * (a + b + 1e-6 * Eigen::Matrix3d::Identity()).inverse() * b;
+}
+
 Matrix6 inverseOf(const Matrix6& matrix) { return invertByColumns(matrix); }
 
 Eigen::Matrix<double, 12, 12> inverseOf12(const Eigen::Matrix<double, 12, 12>& matrix)

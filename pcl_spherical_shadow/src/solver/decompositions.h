@@ -1,7 +1,7 @@
 // Eigen's solvers are slow to compile, so they are compiled here once.
 #pragma once
 
-#include "solver/pose.h"
+#include "cloud/pose.h"
 
 namespace pcl::spherical_shadow {
 
@@ -15,6 +15,9 @@ Eigenpairs eigenpairsOf(const Matrix6& a, const Matrix6& b = Matrix6::Identity()
 
 /// The same in three dimensions, as unit columns.
 Eigen::Matrix3d directionsOf(const Eigen::Matrix3d& a);
+
+/// The parallel sum of two symmetric matrices: in each direction, a little under the lesser.
+Eigen::Matrix3d lesserOf(const Eigen::Matrix3d& a, const Eigen::Matrix3d& b);
 
 /// Of a symmetric matrix, from its lower triangle. Zero along any exactly singular part.
 Matrix6 inverseOf(const Matrix6& matrix);

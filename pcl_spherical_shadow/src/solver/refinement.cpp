@@ -49,45 +49,49 @@ std::vector<MatchedVoxel> describeVoxels(const VoxelRows& rows,
   return voxels;
 }
 
-} // namespace
-
-void Refiner::pass(const PointView& points, Solution& solution) const
+/// Sums the points into the target's voxels, and makes the solution's rows from them.
+void pass(const PointView& points, const SourceModel& source, int threads, Workspace& workspace,
+          Solution& solution)
 {
   const Estimate& estimate = solution.estimate;
-  target_.match(estimate.sweep ? deskew(points, *estimate.sweep, workspace_.deskewed) : points,
-                estimate.pose, estimate.sweep.has_value(), threads_, workspace_.grid,
-                workspace_.matches);
+  solution.target->match(
+      estimate.sweep ? deskew(points, *estimate.sweep, workspace.deskewed) : points, estimate.pose,
+      estimate.sweep.has_value(), threads, workspace.grid, workspace.matches);
   solution.rows =
-      makeRows(workspace_.matches, target_, source_.model, estimate, source_.body, threads_);
+      makeRows(workspace.matches, *solution.target, source, estimate, source.body(), threads);
   ++solution.iterations;
 }
 
-std::optional<Solution> Refiner::refine(const Estimate& from,
-                                        const std::vector<Solution>& known) const
+} // namespace
+
+Solution refine(const TargetModel& target, const SourceModel& source, const Estimate& from,
+                const Start& start, int threads, Workspace& workspace)
 {
-  const bool robust = target_.method() == Method::Robust;
-  const double scale = target_.choice().scale;
-  const Body& body = source_.body;
+  const bool robust = target.method() == Method::Robust;
+  const double scale = target.choice().scale;
+  const Body& body = source.body();
   Solution solution;
+  solution.target = &target;
+  solution.is_planar =
+      !source.scanNormal().isZero() || !target.searchGrid().layout().scan_normal.isZero();
   Estimate& estimate = solution.estimate = from;
   VoxelRows& rows = solution.rows;
-  Leeway leeway{0.02 * scale, negligibleVariance(target_.noise(), scale), start_.metre};
+  Annealing annealing{0.02 * scale, negligibleVariance(target.noise(), scale), scale};
   double stride = 1.0;
   Step step;
-  while (solution.iterations < start_.max_iterations &&
+  while (solution.iterations < start.max_iterations &&
          solution.ending == Solution::Ending::StillMoving) {
     // The first pass only has to bring the points into the right voxels.
-    const bool rehearsal = robust && known.empty() && solution.iterations == 0 &&
-                           start_.max_iterations > 1 &&
-                           4 * source_.sample.size <= source_.points.size;
-    pass(rehearsal ? source_.sample : source_.points, solution);
+    const bool rehearsal = robust && solution.iterations == 0 && start.max_iterations > 1 &&
+                           4 * source.sample().size <= source.points().size;
+    pass(rehearsal ? source.sample() : source.points(), source, threads, workspace, solution);
     if (rows.size() < kFewestRows) {
       solution.ending = Solution::Ending::TooFewVoxels;
       return solution;
     }
     const Vector6 previous = step.update.twist;
-    step = robust ? solveRobustly(rows, estimate, start_.sweep, body, leeway, step)
-                  : solveWithoutWeights(rows, estimate, start_.sweep, body);
+    step = robust ? solveRobustly(rows, estimate, start, body, annealing, step)
+                  : solveWithoutWeights(rows, estimate, start, body);
     const Vector6& twist = step.update.twist;
     // Points that change voxels can keep the pose circling; halving at each turn ends that.
     if (solution.iterations > 2 && previous.dot(step.information * twist) < 0.0) {
@@ -95,22 +99,16 @@ std::optional<Solution> Refiner::refine(const Estimate& from,
     }
     estimate = step.update.appliedTo(estimate, body, stride);
     if (rehearsal) { // too few points to say what is blind
-      step.observability = {};
+      step.observability = Observability(start.fixed);
     }
     const Vector6 back_to_guess =
-        step.observability.undo(difference(estimate.pose, start_.guess.pose, body));
-    estimate.pose = applyTwist(back_to_guess, estimate.pose, body);
-    if (std::any_of(known.begin(), known.end(), [&](const Solution& other) {
-          return body.distance(other.estimate.pose, estimate.pose) <
-                 2 * tuning::kStill * start_.metre;
-        })) {
-      return std::nullopt;
-    }
+        step.observability.undo(difference(estimate.pose, start.guess.pose, body));
+    estimate.pose = start.held(applyTwist(back_to_guess, estimate.pose, body), body);
 
     // A pose that only creeps on is as good as it will get, so patience wears thin.
     const double patience = std::max(1.0, solution.iterations / 3.0);
     const double deviations =
-        stride * std::sqrt(twist.dot(step.information * twist) / target_.coverings());
+        stride * std::sqrt(twist.dot(step.information * twist) / target.coverings());
     const double unforeseen =
         body.lengthOf(back_to_guess) + stride * body.lengthOf(step.update.sweep.head<6>()) / 20;
     if (!rehearsal &&
@@ -118,14 +116,15 @@ std::optional<Solution> Refiner::refine(const Estimate& from,
         unforeseen < patience * 2e-3 * scale) {
       solution.ending = Solution::Ending::Settled;
     }
-    leeway.distance = std::min(body.lengthOf(twist) + unforeseen, 0.1 * scale) / 4;
+    annealing.distance = std::min(body.lengthOf(twist) + unforeseen, 0.1 * scale) / 4;
   }
   rows.terms.col(6) = rows.errorsAfter(step.update);
   rows.variance = step.unexplained.variancesOf(rows);
-  solution.voxels = describeVoxels(rows, workspace_.matches);
+  solution.voxels = describeVoxels(rows, workspace.matches);
   if (estimate.sweep) {
-    NormalEquations(rows, rows.weight / rows.variance, estimate, start_.sweep).eliminateSweep(rows);
+    NormalEquations(rows, rows.weight / rows.variance, estimate, start.sweep).eliminateSweep(rows);
   }
+  static_cast<Agreement&>(solution) = step;
   solution.information = step.information;
   solution.observability = step.observability;
   return solution;

@@ -1,7 +1,6 @@
 #include "solver/robust_step.h"
 
 #include "cloud/statistics.h"
-#include "trust/testimony.h"
 
 namespace pcl::spherical_shadow {
 namespace {
@@ -46,7 +45,7 @@ Unexplained measureUnexplained(const VoxelRows& rows, const Rows::Column& square
 }
 
 /// Reweighs until the update settles. `slack` is the variance that the kernel starts with.
-void settle(Step& step, double slack, const Leeway& leeway, const Rows::Column& kept,
+void settle(Step& step, double slack, const Annealing& annealing, const Rows::Column& kept,
             VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief)
 {
   constexpr int kMostRounds = 30;
@@ -58,8 +57,8 @@ void settle(Step& step, double slack, const Leeway& leeway, const Rows::Column& 
     if (round > 0 && (slack > 0.0 || round % 4 == 1)) {
       step.unexplained = measureUnexplained(rows, squared_errors, step.unexplained.floor);
     }
-    slack =
-        slack > std::max<double>(leeway.negligible_variance, step.unexplained.floor) ? slack : 0.0;
+    slack = slack > std::max<double>(annealing.negligible_variance, step.unexplained.floor) ? slack
+                                                                                            : 0.0;
     const Rows::Column precision =
         (step.unexplained.variancesOf(rows) + static_cast<float>(slack)).inverse();
     rows.weight = kept * robustWeights(squared_errors * precision, tuning::kRobustWidth);
@@ -76,45 +75,51 @@ void settle(Step& step, double slack, const Leeway& leeway, const Rows::Column& 
 
 } // namespace
 
-Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
-                   const Body& body, const Leeway& leeway, const Step& previous)
+Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const Start& start, const Body& body,
+                   const Annealing& annealing, const Step& previous)
 {
   Step step;
   step.unexplained = previous.unexplained;
-  const double slack = square(leeway.distance);
-  rows.weight =
-      robustWeights(rows.terms.col(6).array().square() /
-                        (step.unexplained.variancesOf(rows) +
-                         static_cast<float>(std::max(slack, square(tuning::kStill * leeway.unit)))),
-                    tuning::kRobustWidth);
-  step.observability = Observability(rows, body);
-  // A few witnesses that come and go as the pose moves along a direction are none.
+  const double slack = square(annealing.distance);
+  rows.weight = robustWeights(
+      rows.terms.col(6).array().square() /
+          (step.unexplained.variancesOf(rows) +
+           static_cast<float>(std::max(slack, square(tuning::kSamePose / 10 * annealing.scale)))),
+      tuning::kRobustWidth);
+  step.observability = Observability(rows, body, start.fixed);
+  // A few voxels that come and go as the pose moves along a direction do not fix it.
   if (!step.observability.isBeyondDoubt() &&
       step.observability.blind().size() < previous.observability.blind().size()) {
     step.observability = previous.observability;
   }
-  settle(step, slack, leeway, Rows::Column::Ones(rows.size()), rows, estimate, belief);
+  settle(step, slack, annealing, Rows::Column::Ones(rows.size()), rows, estimate, start.sweep);
 
-  for (const Vector6& slide : weakSlides(rows, step.observability.projector(), leeway.unit)) {
-    const Testimony testimony(rows, rows.errorsAfter(step.update),
-                              step.unexplained.variancesOf(rows), slide, leeway.unit);
-    const double dissent = testimony.strongestDissent();
-    if (testimony.supportFor(dissent) + 1.0 >
-        tuning::kClearLead * (testimony.supportFor(0.0) + 1.0)) {
-      step.update.twist += dissent * slide;
-      settle(step, square(dissent / 10), leeway, testimony.without(dissent), rows, estimate,
-             belief);
-    }
+  const Eigen::Vector3d weakest = weakestTranslation(rows, step.observability);
+  const Consensus consensus(rows, rows.errorsAfter(step.update), step.unexplained.variancesOf(rows),
+                            weakest, annealing.scale);
+  const double other = consensus.strongestOutlier();
+  const bool moves = consensus.at(other) + tuning::kChanceConsensus >
+                     tuning::kOutweighs * (consensus.at(0.0) + tuning::kChanceConsensus);
+  step.consensus = consensus.at(moves ? other : 0.0);
+  step.outlier_share = 1.0 - (step.consensus + 1.0) / (consensus.total() + 1.0);
+  if (!moves && consensus.at(other) > tuning::kCompeting * step.consensus) {
+    step.competing_shift = other * weakest;
+  }
+  if (moves) {
+    step.update.twist.head<3>() += other * weakest;
+    settle(step, square(other / 10), annealing, consensus.inliersAt(other), rows, estimate,
+           start.sweep);
   }
   return step;
 }
 
-Step solveWithoutWeights(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
+Step solveWithoutWeights(VoxelRows& rows, const Estimate& estimate, const Start& start,
                          const Body& body)
 {
-  const NormalEquations equations(rows, rows.variance.inverse(), estimate, belief);
-  const Observability observability(rows, body);
-  return {equations.updateFor(observability.invert(equations.information) * equations.gradient),
+  const NormalEquations equations(rows, rows.variance.inverse(), estimate, start.sweep);
+  const Observability observability(rows, body, start.fixed);
+  return {{},
+          equations.updateFor(observability.invert(equations.information) * equations.gradient),
           equations.information,
           observability,
           {}};

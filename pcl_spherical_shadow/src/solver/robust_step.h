@@ -1,7 +1,8 @@
 // Solves one pass's rows without touching a point.
 #pragma once
 
-#include "trust/observability.h"
+#include "solver/consensus.h"
+#include "solver/start.h"
 
 namespace pcl::spherical_shadow {
 
@@ -17,26 +18,25 @@ struct Unexplained {
   }
 };
 
-struct Step {
+struct Step : Agreement {
   Update update;
   Matrix6 information = Matrix6::Zero();
   Observability observability;
   Unexplained unexplained;
 };
 
-/// How far off the pose may still be.
-struct Leeway {
-  double distance = 0.0;
+struct Annealing {
+  double distance = 0.0; // how far off the pose may still be
   double negligible_variance = 0.0;
-  double unit = 1.0;
+  double scale = 1.0;
 };
 
-/// Sets the rows' weights. The kernel starts wide enough for the leeway and then narrows, so the
-/// few voxels that fix a direction are not rejected before they have pulled.
-Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
-                   const Body& body, const Leeway& leeway, const Step& previous);
+/// Sets the rows' weights. The kernel starts wide enough for the pose's error and then
+/// narrows, so the few voxels that fix a direction are not rejected before they have pulled.
+Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const Start& start, const Body& body,
+                   const Annealing& annealing, const Step& previous);
 
-Step solveWithoutWeights(VoxelRows& rows, const Estimate& estimate, const SweepBelief& belief,
+Step solveWithoutWeights(VoxelRows& rows, const Estimate& estimate, const Start& start,
                          const Body& body);
 
 } // namespace pcl::spherical_shadow

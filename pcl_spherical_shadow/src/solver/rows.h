@@ -1,7 +1,7 @@
 // The search and every final grid reduce their surfaces to these rows, and one solver takes them.
 #pragma once
 
-#include "solver/pose.h"
+#include "cloud/pose.h"
 
 #include <pcl/spherical_shadow/sweep.h>
 

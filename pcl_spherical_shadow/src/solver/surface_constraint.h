@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cloud/noise_model.h"
-#include "solver/pose.h"
+#include "cloud/pose.h"
 
 namespace pcl::spherical_shadow {
 

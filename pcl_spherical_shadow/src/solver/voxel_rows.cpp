@@ -30,8 +30,9 @@ float creditOfSourceShape(const VoxelMatch& match, const SourceModel& source,
   const Eigen::Vector3f own =
       patch.isPlane() ? source.normalAt(match.source.mean) : Eigen::Vector3f::Zero();
   if (own.isZero()) {
-    return std::abs(normal.dot(source.scanNormal().cast<float>())) > 0.5 ? 0.0F
-                                                                         : source.creditOfSilence();
+    return std::abs(normal.dot(source.scanNormal().cast<float>())) > 0.5
+               ? 0.0F
+               : source.weightWithoutNormal();
   }
   return std::abs(own.dot(normal)) >= tuning::kSameFacing ? 1.0F : 0.0F;
 }
@@ -58,7 +59,8 @@ void setRow(VoxelRows& rows, std::size_t index, const Constraint& constraint,
   }
   rows.credit[row] = 1.0F;
   rows.proven[row] = patch.proven ? 1.0F : 0.0F;
-  rows.area[row] = 12 * std::sqrt(patch.variances[1] * patch.variances[2]);
+  rows.area[row] = patch.area();
+  rows.thickness[row] = patch.variances[0];
   if (rows.phases.rows() > 0) {
     rows.phases.row(row) = match.time_sums / match.source.count;
   }
@@ -74,6 +76,7 @@ void VoxelRows::resize(const Estimate& estimate, const Body& body)
   credit.resize(size());
   proven.resize(size());
   area.resize(size());
+  thickness.resize(size());
   tilts[0].resize(size(), 3);
   tilts[1].resize(size(), 3);
 }

@@ -15,11 +15,12 @@ struct VoxelRows : Rows {
   Column credit; // from 0 to 1: how surely the source shows the same surface
   Column proven; // 1 or 0: see Patch
   Column area;
+  Column thickness;               // of the target's patch, as a variance
   std::vector<std::size_t> match; // each row's VoxelMatch
 
   void resize(const Estimate& estimate, const Body& body);
 
-  Column witnessCredit() const { return credit * proven.max(tuning::kUnprovenWitness); }
+  Column reliability() const { return credit * proven.max(tuning::kUnprovenResponse); }
 
   /// For each row, what a twist does to it.
   struct Response {

@@ -2,7 +2,6 @@
 
 #include "cloud/statistics.h"
 #include "solver/decompositions.h"
-#include "trust/testimony.h"
 
 namespace pcl::spherical_shadow {
 namespace {
@@ -64,46 +63,50 @@ Matrix6 robustCovariance(const Solution& solution, const Body& body, double cove
   return modelled + axes * beyond_chance.asDiagonal() * axes.transpose();
 }
 
-/// The pose is no surer than the choice between it and its rivals, nor than that what fixes it has
-/// stood still.
-Matrix6 doubts(const Solution& solution, const std::vector<Vector6>& rivals, const Body& body,
-               double scale)
+/// More variance along the weakest translation, where the residuals cannot show all of the error.
+Matrix6 hiddenError(const Solution& solution, const Matrix6& covariance)
 {
-  const VoxelRows& rows = solution.rows;
-  Matrix6 covariance = Matrix6::Zero();
-  for (const Vector6& slide : weakSlides(rows, solution.observability.projector(), scale)) {
-    if (Testimony(rows, slide, scale).mayBeOfVehicles()) {
-      // If the surface that faces this way had moved in any direction, each axis would have yielded
-      // as far as its own surface let it.
-      const Rows::Column area = rows.area * rows.credit;
-      const Matrix6 facing = rows.information(area);
-      const Matrix6 yield = 2.0 * slide.dot(facing * slide) * solution.observability.invert(facing);
-      const Matrix6 motion = rows.motion(area, body);
-      const Eigenpairs shares = eigenpairsOf(motion * yield * motion, motion);
-      covariance = square(tuning::kVehicleStep * scale) * shares.vectors *
-                   shares.values.cwiseMin(1.0).cwiseAbs2().asDiagonal() *
-                   shares.vectors.transpose();
-    }
+  Vector6 weakest = Vector6::Zero();
+  weakest.head<3>() = weakestTranslation(solution.rows, solution.observability);
+  // Where many clusters are outliers, some of what is wrong passes as inliers too.
+  const double by_outliers =
+      weakest.dot(covariance * weakest) * (1.0 / square(1.0 - solution.outlier_share) - 1.0);
+  // Clusters reveal each other's errors, but nothing checks the shape of one or two that stand
+  // alone. A voxel across a corner, say, is off by about its thickness.
+  double by_shape = 0.0;
+  if (const double unchecked = 1.0 - solution.consensus / tuning::kClustersToCheck;
+      unchecked > 0.0) {
+    const VoxelRows& rows = solution.rows;
+    const Rows::Column weights = rows.weight / rows.variance;
+    const Rows::Column response = rows.responseTo(weakest).square();
+    const Rows::Column telling = (response > 0.1F).select(weights, 0.0F);
+    by_shape = square(2 * unchecked) * (telling * rows.thickness).sum() /
+               ((telling * response).sum() + 1e-30);
   }
-  for (const Vector6& rival : rivals) {
-    covariance += rival * rival.transpose() / 4;
-  }
-  return covariance;
+  return (by_outliers + by_shape) * weakest * weakest.transpose();
 }
 
 Matrix6 symmetric(const Matrix6& matrix) { return (matrix + matrix.transpose()) / 2; }
 
 } // namespace
 
-void predictError(const Solution& solution, const std::vector<Vector6>& rivals,
-                  const TargetModel& target, const Body& body, const Start& start, Result& result)
+void predictError(const Verdict& verdict, const Body& body, Result& result)
 {
+  const Solution& solution = *verdict.chosen->solution;
+  const TargetModel& target = *solution.target;
   const Observability& observability = solution.observability;
-  // The truth may lie as far as the reach along a blind direction, which is not known exactly.
-  const Matrix6 about_pivot =
-      square(start.reach) * observability.aim() + doubts(solution, rivals, body, start.metre) +
-      (target.method() == Method::Robust ? robustCovariance(solution, body, target.coverings())
-                                         : observability.invert(solution.information));
+  Matrix6 about_pivot = target.method() == Method::Robust
+                            ? robustCovariance(solution, body, target.coverings())
+                            : observability.invert(solution.information);
+  if (target.method() == Method::Robust) {
+    about_pivot += hiddenError(solution, about_pivot);
+  }
+  // The truth may lie some way along a blind direction, which is not known exactly.
+  about_pivot += square(tuning::kNear * target.choice().scale) * observability.aim();
+  for (const Pose& other : verdict.competitors) {
+    const Vector6 way = observability.projector() * difference(other, solution.estimate.pose, body);
+    about_pivot += way * way.transpose() / 4;
+  }
   const Pose& pose = solution.estimate.pose;
   const Eigen::Vector3d to_origin = pose.translation() - pose * body.pivot;
   const Matrix6 shift = pivotShift(to_origin);

@@ -1,68 +1,142 @@
 #include "trust/verdict.h"
 
-#include "solver/decompositions.h"
-#include "trust/testimony.h"
-
+#include <iomanip>
 #include <sstream>
 
 namespace pcl::spherical_shadow {
 namespace {
 
-std::string percent(double share) { return std::to_string(std::lround(100 * share)) + "%"; }
+using Ranking = std::vector<const Candidate*>;
 
-/// A wrong pose can lay ground on ground. That many places which face another way agree too does
-/// not happen by chance, even if traffic or a cut hides most of the rest. `way` is in reaches.
-bool isCorroborated(const Solution& solution, const Evidence& evidence, double way, double metre)
+std::string describeShare(double share, const std::string& state)
 {
-  // Ground fixes three directions anywhere. That little fixes just one more may be chance.
-  if (solution.observability.blind().size() == 2 &&
-      evidence.agreement < tuning::kAgreementIfBlind) {
-    return false;
+  return std::to_string(std::lround(100 * share)) + "% of the surface is " + state +
+         " in the worst direction";
+}
+
+Verdict refuse(const Candidate& best)
+{
+  if (best.stands()) {
+    return {Status::PoorFit, "the best one is outside the search range", &best};
   }
-  const VoxelRows& rows = solution.rows;
-  Vector6 slide = Vector6::Zero();
-  slide.head<3>() =
-      directionsOf(rows.information(rows.area * rows.credit * rows.weight).topLeftCorner<3, 3>())
-          .col(1);
-  const double votes = Testimony(rows, slide, metre).supportFor(0.0);
-  return votes >= tuning::kFewestCorroborating &&
-         evidence.agreement * votes >
-             tuning::kLeastCorroboration * std::exp(4 * std::min(way, 1.0));
+  if (best.solution->ending == Solution::Ending::TooFewVoxels) {
+    return {Status::NoOverlap, std::to_string(best.solution->rows.size()) + " voxels are shared",
+            &best};
+  }
+  if (best.fit.area < tuning::kLeastArea) {
+    return {Status::NoOverlap, "they share hardly any flat surface", &best};
+  }
+  return {Status::PoorFit,
+          "at the best one, " + describeShare(best.fit.contradicted, "contradicted") + ", and " +
+              std::to_string(std::lround(100 * best.fit.unconfirmed)) + "% contradicted or hidden",
+          &best};
+}
+
+bool rulesOut(const Candidate& one, const Candidate& other, const Body& body, double scale)
+{
+  // Poses this close share their voxels, which tell them apart more finely than the beams alone.
+  if (body.distance(one.estimate.pose, other.estimate.pose) < tuning::kNear / 2 * scale &&
+      one.solution->observability.blind().size() == other.solution->observability.blind().size()) {
+    const auto support_of = [](const Candidate& candidate) {
+      return (candidate.solution->consensus + tuning::kChanceConsensus) *
+             (1.0 - candidate.fit.contradicted);
+    };
+    const double ratio = support_of(one) / support_of(other);
+    if (std::max(ratio, 1 / ratio) > tuning::kOutweighs) {
+      return ratio > 1.0;
+    }
+  }
+  const double lead = other.fit.unconfirmed_overall - one.fit.unconfirmed_overall;
+  if (other.is_near && !one.is_near) { // a small part may fit better than the whole does
+    return lead > tuning::kClearLead && one.fit.area > other.fit.area;
+  }
+  // Overlap alone proves little: where a scene repeats, no motion at all has the most.
+  return lead > tuning::kClearLead ||
+         (lead > -tuning::kClearLead && !other.is_near && other.fit.score < one.fit.score / 2);
+}
+
+/// Those within the search range that no pose which stands rules out. The first is the answer, and
+/// stands. Empty if none does.
+Ranking survivorsOf(const Ranking& solved, const Start& start, const Body& body, double scale)
+{
+  Ranking survivors;
+  for (const Candidate* candidate : solved) {
+    if (candidate->solution->ending != Solution::Ending::TooFewVoxels &&
+        start.reaches(candidate->estimate.pose, body) &&
+        std::none_of(solved.begin(), solved.end(), [&](const Candidate* other) {
+          return other->stands() && rulesOut(*other, *candidate, body, scale);
+        })) {
+      survivors.push_back(candidate);
+    }
+  }
+  // Among equals the guess decides, if it leads to one and is much further from the others.
+  const auto way_to = [&](const Candidate* candidate) {
+    return body.distance(candidate->estimate.pose, start.guess.pose);
+  };
+  double furthest = std::numeric_limits<double>::infinity();
+  for (const Candidate* candidate : survivors) {
+    if (candidate->is_near && candidate->stands()) {
+      furthest = std::min(furthest, 2 * way_to(candidate) + scale);
+    }
+  }
+  survivors.erase(std::remove_if(survivors.begin(), survivors.end(),
+                                 [&](const Candidate* one) { return way_to(one) > furthest; }),
+                  survivors.end());
+  if (std::isfinite(furthest)) {
+    std::stable_sort(survivors.begin(), survivors.end(),
+                     [&](const Candidate* a, const Candidate* b) { return way_to(a) < way_to(b); });
+  }
+  std::stable_partition(survivors.begin(), survivors.end(),
+                        [](const Candidate* one) { return one->stands(); });
+  return !survivors.empty() && survivors[0]->stands() ? survivors : Ranking();
+}
+
+Verdict accept(const Ranking& survivors, const Body& body, double scale)
+{
+  const Solution& solution = *survivors[0]->solution;
+  const bool settled = solution.ending == Solution::Ending::Settled;
+  Verdict verdict{settled ? Status::Converged : Status::IterationLimit, {}, survivors[0]};
+  std::vector<Pose> others{Eigen::Translation3d(solution.competing_shift) * solution.estimate.pose};
+  for (const Candidate* other : survivors) {
+    others.push_back(other->estimate.pose);
+  }
+  double apart = 0.0;
+  for (const Pose& other : others) {
+    const double distance = body.lengthOf(solution.observability.projector() *
+                                          difference(other, solution.estimate.pose, body));
+    if (distance > tuning::kSamePose * scale / 2) {
+      verdict.competitors.push_back(other);
+      apart = std::max(apart, distance);
+    }
+  }
+  std::ostringstream detail;
+  detail << std::setprecision(3);
+  if (apart > tuning::kNear / 4 * scale) {
+    verdict.status = Status::Ambiguous;
+    detail << "they are up to " << apart << " m apart";
+  } else {
+    detail << describeShare(verdict.chosen->fit.contradicted, "contradicted");
+    if (apart > 0.0) {
+      detail << "; the covariance is widened for a competing pose " << apart << " m away";
+    }
+  }
+  verdict.detail = detail.str();
+  return verdict;
 }
 
 } // namespace
 
-Verdict judge(const Solution& solution, const Evidence& evidence,
-              const std::vector<Vector6>& rivals, const Start& start, const Body& body)
+Verdict judge(const std::vector<Candidate>& candidates, const Start& start, const Body& body,
+              double scale)
 {
-  // The further a search goes, the more chances it has to find a small part that fits.
-  const double way = body.distance(solution.estimate.pose, start.guess.pose) / start.reach;
-  if (solution.ending == Solution::Ending::TooFewVoxels ||
-      evidence.overlap <= tuning::kOverlapAtReach * std::min(way, 1.0)) {
-    return {Status::NoOverlap, std::to_string(solution.rows.size()) + " voxels are shared, and " +
-                                   percent(evidence.overlap) +
-                                   " of the source is near a surface of the target"};
-  }
-  if (!evidence.isConvincing() && evidence.sharpness < tuning::kLeastSharpness) {
-    return {Status::PoorFit, "the target has hardly any surfaces there"};
-  }
-  if (!evidence.isConvincing() && !isCorroborated(solution, evidence, way, start.metre)) {
-    return {Status::PoorFit, "in the worst direction only " + percent(evidence.agreement) +
-                                 " of the surfaces agree"};
-  }
-  if (!start.reaches(solution.estimate.pose, body) ||
-      (evidence.outshone && !evidence.isConvincing())) {
-    return {Status::PoorFit, "the best one is beyond the search's reach"};
-  }
-  for (const Vector6& rival : rivals) {
-    if (body.lengthOf(rival) > start.reach / 4) {
-      std::ostringstream detail;
-      detail << "they are " << body.lengthOf(rival) << " m apart";
-      return {Status::Ambiguous, detail.str()};
+  Ranking solved;
+  for (const Candidate& candidate : candidates) {
+    if (candidate.solution) {
+      solved.push_back(&candidate);
     }
   }
-  return {solution.ending == Solution::Ending::Settled ? Status::Converged
-                                                       : Status::IterationLimit};
+  const Ranking survivors = survivorsOf(solved, start, body, scale);
+  return survivors.empty() ? refuse(*solved[0]) : accept(survivors, body, scale);
 }
 
 } // namespace pcl::spherical_shadow

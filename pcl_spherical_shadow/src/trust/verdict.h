@@ -1,6 +1,7 @@
+// A pose that stands is the answer if it rules out every other pose that stands.
 #pragma once
 
-#include "solver/refinement.h"
+#include "trust/candidate.h"
 
 #include <pcl/spherical_shadow/result.h>
 
@@ -9,10 +10,12 @@ namespace pcl::spherical_shadow {
 struct Verdict {
   Status status;
   std::string detail = {};
+  const Candidate* chosen = nullptr;  // after a refusal, the best one
+  std::vector<Pose> competitors = {}; // that the scans cannot rule out
 };
 
-/// `rivals` lead from the solution to the other poses that fit about as well.
-Verdict judge(const Solution& solution, const Evidence& evidence,
-              const std::vector<Vector6>& rivals, const Start& start, const Body& body);
+/// The candidates are sorted by score, and at least one has a solution.
+Verdict judge(const std::vector<Candidate>& candidates, const Start& start, const Body& body,
+              double scale);
 
 } // namespace pcl::spherical_shadow

@@ -77,6 +77,37 @@ void addLoadFlags(Program& program, LoadOptions& load)
                   });
 }
 
+SearchRange parseSearchRange(const std::string& text)
+{
+  constexpr double kAnywhere = std::numeric_limits<double>::infinity();
+  if (lowercase(text) == "all") {
+    return {kAnywhere, kAnywhere};
+  }
+  const std::vector<double> numbers = parseNumbers(text);
+  if (numbers.empty() || numbers.size() > 2 || numbers.front() < 0.0 || numbers.back() < 0.0) {
+    throw InputError("expected METRES[,ANGLE], neither negative, or all, but got " + quote(text));
+  }
+  if (numbers.size() == 2 && numbers[1] > 2 * kPi + 1e-3) {
+    warn("--search-range",
+         "its angle is in radians, and so allows any rotation; for degrees write 40deg");
+  }
+  return {numbers[0], numbers.size() == 2 ? numbers[1] : defaultSearchRange(1.0).radians};
+}
+
+FixedAxes parseFixedAxes(const std::string& text)
+{
+  constexpr std::array<std::string_view, 6> kNames{"x", "y", "z", "roll", "pitch", "yaw"};
+  FixedAxes fixed{};
+  for (const auto& cell : splitCells(text, ',')) {
+    const auto* const name = std::find(kNames.begin(), kNames.end(), lowercase(trim(cell)));
+    if (name == kNames.end()) {
+      throw InputError(quote(cell) + " is none of x, y, z, roll, pitch and yaw");
+    }
+    fixed[static_cast<std::size_t>(name - kNames.begin())] = true;
+  }
+  return fixed;
+}
+
 GridType parseGridType(const std::string& text)
 {
   for (const GridType type : {GridType::Automatic, GridType::Spherical, GridType::Cartesian}) {
@@ -134,8 +165,16 @@ void addMatchFlags(Program& program, MatchSettings& settings)
                   "the first pair's rough pose: x,y,z,roll,pitch,yaw (radians, or as in 40deg), a "
                   "matrix's 12 or 16 numbers by rows, or a file with either",
                   [&settings](const std::string& text) { takeGuess(text, settings); });
+  program.addText("search-range", "METRES[,ANGLE]",
+                  "how far off the guess may be, or all (10 resolutions and 40deg)",
+                  [&settings](const std::string& text) {
+                    settings.solver.search_range = parseSearchRange(text);
+                  });
+  program.addText(
+      "fix", "AXES", "hold these at the guess, as in z,roll,pitch",
+      [&settings](const std::string& text) { settings.solver.fixed_axes = parseFixedAxes(text); });
   program.addLength("resolution", settings.grid.resolution,
-                    "as NDT's; the search reaches 3 times as far (1)");
+                    "as NDT's: the size of the scene's features (1)");
   program.addCount("max-iterations", "the limit for each stage of the solve (35)",
                    [&settings](int count) { settings.solver.max_iterations = count; });
   program.addCount("threads,j", "threads to use; 0 means all cores (1)", [&settings](int count) {

@@ -29,6 +29,9 @@ Match::Match(Result local, const Eigen::Vector3d& target_offset,
   result.transform = pose.transform;
   result.covariance = pose.covariance;
   result.information = pivotShift(lever).transpose() * result.information * pivotShift(lever);
+  for (PlainMatrix4& other : result.competing_poses) {
+    other = withOffsets(other, -target_offset, -source_offset);
+  }
   for (PlainVector6& direction : result.unobservable_directions) {
     direction = (pivotShift(-lever) * direction).normalized();
   }

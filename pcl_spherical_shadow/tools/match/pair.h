@@ -32,7 +32,7 @@ struct Match {
   /// From a result between the offset points.
   Match(Result local, const Eigen::Vector3d& target_offset, const Eigen::Vector3d& source_offset);
 
-  /// In the files' coordinates, but for the voxels, which keep the target's offset.
+  /// In the files' coordinates, but for the voxels and surfaces, which keep the target's offset.
   Result result;
   /// The source's offset. Far from the origin, the translation is mostly the rotation times that
   /// distance, so people are shown the motion and its deviations at this point.

@@ -6,7 +6,9 @@ void Tracker::record(const Path& path, const Eigen::Vector3d& offset, OdometrySt
                      const Eigen::Vector3d& target_offset)
 {
   if (!steps_.empty()) {
-    steps_.back().match.result.voxels = std::vector<MatchedVoxel>(); // too many to keep for all
+    Result& before = steps_.back().match.result; // these are too many to keep for all
+    before.voxels = std::vector<MatchedVoxel>();
+    before.contradicted_surfaces = std::vector<Eigen::Vector3d>();
   }
   Step& step = steps_.emplace_back();
   step.source = path;

@@ -121,16 +121,25 @@ std::string plotPair(const Scan& target, const Scan& source, const Scan& straigh
         after.ring(voxel.mean.head<2>(), 4, kRed);
       }
     }
+    Places contradicted;
+    for (const Eigen::Vector3d& surface : result.contradicted_surfaces) {
+      contradicted.emplace_back(surface.head<2>());
+    }
+    after.dots(contradicted, kInk, 6);
     after.axes(target.offset.head<2>());
   }
   if (result.converged()) {
     drawErrorEllipse(figure, panelAt(1070, 70, 142, 142),
                      match.covariance_at_anchor.topLeftCorner<2, 2>());
   }
-  figure.legend({20, 586}, {{kBlue, "target"},
-                            {kOrange, "source"},
-                            {kRed, fmt::format("rejected voxels ({} of {})", rejected,
-                                               result.voxels.size())}});
+  figure.legend(
+      {20, 586},
+      {{kBlue, "target"},
+       {kOrange, "source"},
+       {kRed, fmt::format("rejected voxels ({} of {})", rejected, result.voxels.size())},
+       {kInk, fmt::format("surfaces that beams pass through{} ({:.0f}% in the worst direction)",
+                          result.converged() ? "" : " at the best pose",
+                          100 * result.contradicted_share)}});
   return figure.svg();
 }
 

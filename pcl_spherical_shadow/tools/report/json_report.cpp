@@ -49,12 +49,17 @@ Json toJson(const Step& step)
             {"standard_deviations", listOf(result.covariance.diagonal().cwiseSqrt())},
             {"information", rowsOf(result.information)},
             {"unobservable_directions", Json::array()},
+            {"contradicted_share", result.contradicted_share},
+            {"competing_poses", Json::array()},
             {"likelihood", result.likelihood},
             {"iterations", result.iterations},
             {"grid", toJson(match.grid)},
             {"milliseconds", match.milliseconds}};
   for (const PlainVector6& direction : result.unobservable_directions) {
     json["unobservable_directions"].push_back(listOf(direction));
+  }
+  for (const PlainMatrix4& pose : result.competing_poses) {
+    json["competing_poses"].push_back(rowsOf(pose));
   }
   if (!match.anchor.isZero()) {
     json["anchor"] = listOf(match.anchor);

@@ -101,6 +101,9 @@ std::string describePair(const Match& match, const Summary& summary)
   if (!result.sweep.steady.isZero(0.0)) {
     text += tableRow("in the sweep", forPeople(SweepMotion{result.sweep.steady}.at(1.0), Match()));
   }
+  for (const PlainMatrix4& other : result.competing_poses) {
+    text += tableRow("could be", forPeople(other, match));
+  }
   if (match.ndt) {
     text += tableRow("NDT's pose", forPeople(match.ndt->transform, match));
   }

@@ -133,8 +133,45 @@ public:
   double getTransformationLikelihood() const { return state_.result.likelihood; }
   /** \brief NDT's older name for getTransformationLikelihood(). */
   double getTransformationProbability() const { return state_.result.likelihood; }
+  /** \brief Of the surface that both scans can see, the share that one's beams pass through, in the
+   * worst direction. It is near 0 at a right pose in a scene that stands still. */
+  double getContradictedShare() const { return state_.result.contradicted_share; }
+  /** \brief The middles of those surfaces, in the target's frame. */
+  const std::vector<Eigen::Vector3d>& getContradictedSurfaces() const
+  {
+    return state_.result.contradicted_surfaces;
+  }
+  /** \brief The poses that the scans cannot tell apart, the best first: after Status::Ambiguous, or
+   * where the covariance was widened for one. */
+  std::vector<Matrix4, Eigen::aligned_allocator<Matrix4>> getCompetingPoses() const;
   /** \brief The passes over the source on the final grid. */
   int getFinalNumIteration() const { return state_.result.iterations; }
+  ///@}
+
+  /** \name Where the pose may be */
+  ///@{
+  /** \brief How far off the guess may be; infinity means anywhere. By default it is 10 resolutions
+   * and 40 degrees, and is searched only if nothing near the guess clearly fits. A wider range is
+   * always searched, so a scene that repeats itself then ends in Status::Ambiguous. */
+  void setSearchRange(double metres, double radians)
+  {
+    state_.solver.search_range = {metres, radians};
+  }
+  std::pair<double, double> getSearchRange() const
+  {
+    const spherical_shadow::SearchRange range = state_.solver.search_range.value_or(
+        spherical_shadow::defaultSearchRange(state_.options.resolution));
+    return {range.metres, range.radians};
+  }
+
+  /** \brief Holds axes at the guess: x, y, z, then rotation about them, on the target's axes. The
+   * covariance then takes those as exact, and is zero in their rows and columns. */
+  void setFixedAxes(const spherical_shadow::FixedAxes& axes) { state_.solver.fixed_axes = axes; }
+  void setFixedAxes(bool x, bool y, bool z, bool roll, bool pitch, bool yaw)
+  {
+    setFixedAxes({x, y, z, roll, pitch, yaw});
+  }
+  const spherical_shadow::FixedAxes& getFixedAxes() const { return state_.solver.fixed_axes; }
   ///@}
 
   /** \name Motion during the sweep */
@@ -186,8 +223,8 @@ public:
   double getOulierRatio() const { return getOutlierRatio(); }
 
   /** \brief 1 by default; 0 means all cores. The result is the same to the bit. */
-  void setNumberOfThreads(unsigned int threads = 0) { state_.threads = threads; }
-  unsigned int getNumberOfThreads() const { return state_.threads; }
+  void setNumberOfThreads(unsigned int threads = 0) { state_.solver.threads = threads; }
+  unsigned int getNumberOfThreads() const { return state_.solver.threads; }
 
   /** \brief From NDT's x, y, z, roll, pitch, yaw to Translation * Rx * Ry * Rz. */
   static void convertTransform(const Vector6d& pose, Affine3& transform);
@@ -282,7 +319,7 @@ private:
     spherical_shadow::SweepPrior sweep_prior;
     double step_size = 0.1;
     double outlier_ratio = 0.55;
-    unsigned int threads = 1;
+    spherical_shadow::SolverOptions solver;
     spherical_shadow::Matcher matcher;
     bool target_is_stale = false;
     IndicesPtr refused_indices; // the user's, while they reach outside the source
@@ -312,6 +349,7 @@ private:
   /** \brief Gives the source deskewed, or else a refusal in the result. */
   void solveSweep(const PointCloudSource& source, const spherical_shadow::PointView& points,
                   PointCloudSource& output, const Matrix4& guess);
+  spherical_shadow::SolverOptions solverOptions() const;
   void prepareTarget();
   void preparePiece(const std::string& id, const PointCloud<PointTarget>& piece);
   void notePiecesChanged();

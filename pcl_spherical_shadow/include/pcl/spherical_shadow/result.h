@@ -2,6 +2,7 @@
 
 #include <pcl/spherical_shadow/export.h>
 #include <pcl/spherical_shadow/geometry.h>
+#include <pcl/spherical_shadow/options.h>
 #include <pcl/spherical_shadow/sweep.h>
 #include <pcl/spherical_shadow/voxel.h>
 
@@ -68,6 +69,17 @@ struct Result {
   int iterations = 0;
   /** \brief The source's motion during its sweep. Zero unless that was solved for. */
   SweepMotion sweep = {};
+  /** \brief Of the surface that both scans can see, the share that one's beams pass through, in the
+   * worst direction. It is near 0 at a right pose. After a refusal it is that of the best pose. */
+  double contradicted_share = 0.0;
+  /** \brief The middles of those surfaces, in the target's frame. */
+  std::vector<Eigen::Vector3d> contradicted_surfaces = {};
+  /** \brief The poses that the scans cannot tell apart, the best first. Empty if one stands alone.
+   */
+  std::vector<PlainMatrix4> competing_poses = {};
+  /** \brief The grid that the pose was solved on. A source far from the target's sensor gets cubes.
+   */
+  GridChoice grid = {};
 
   bool converged() const { return status == Status::Converged; }
 

@@ -66,7 +66,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::setInputTarget(
   this->target_cloud_updated_ = true;
   if (auto* tree = dynamic_cast<LazyTree*>(this->tree_.get());
       tree != nullptr && !this->force_no_recompute_) {
-    tree->remember(this->target_, IndicesConstPtr(), state_.threads);
+    tree->remember(this->target_, IndicesConstPtr(), state_.solver.threads);
     this->target_cloud_updated_ = false;
   }
   state_.grid = grid;
@@ -85,7 +85,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::prepareTarget()
   state_.matcher.setTarget({points,
                             state_.sensor.fittingFrameFor(whole, points, "ICETRegistration"),
                             state_.options, state_.grid},
-                           state_.threads);
+                           state_.solver.threads);
   for (const auto& [id, piece] : state_.pieces) {
     preparePiece(id, *piece);
   }
@@ -103,7 +103,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::preparePiece(
   spherical_shadow::PackedPoints packed;
   state_.matcher.addTarget({spherical_shadow::viewOf(piece, nullptr, packed),
                             state_.sensor.frameFor(piece), state_.options, nullptr},
-                           id, state_.threads);
+                           id, state_.solver.threads);
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>
@@ -133,7 +133,7 @@ bool ICETRegistration<PointSource, PointTarget, Scalar>::removeTarget(const std:
   if (state_.pieces.erase(id) == 0) {
     return false;
   }
-  state_.matcher.removeTarget(id, state_.threads);
+  state_.matcher.removeTarget(id, state_.solver.threads);
   notePiecesChanged();
   return true;
 }
@@ -291,8 +291,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
   if (deskews) {
     solveSweep(source, points, output, guess);
   } else {
-    result = state_.matcher.align(points, guess.template cast<double>(),
-                                  {this->max_iterations_, state_.threads});
+    result = state_.matcher.align(points, guess.template cast<double>(), solverOptions());
   }
   if (!invalid.empty()) {
     result.setStatus(Status::InvalidParameter, invalid);
@@ -301,7 +300,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
   this->nr_iterations_ = result.iterations;
   this->final_transformation_ = result.transform.template cast<Scalar>();
   spherical_shadow::transformCloud(deskews ? output : source, output, this->final_transformation_,
-                                   state_.threads);
+                                   state_.solver.threads);
 
   if (spherical_shadow::isBadInput(result.status)) {
     PCL_ERROR("[pcl::ICETRegistration::align] %s\n", result.message.c_str());
@@ -319,7 +318,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solveSweep(
     PointCloudSource& output, const Matrix4& guess)
 {
   spherical_shadow::Result& result = state_.result;
-  const spherical_shadow::SolverOptions options{this->max_iterations_, state_.threads};
+  const spherical_shadow::SolverOptions options = solverOptions();
   spherical_shadow::PointTimes times = state_.times;
   if (times.values.empty()) {
     spherical_shadow::TimeFieldReader<PointSource>::read(source, times.values);
@@ -343,6 +342,27 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solveSweep(
     output = source;
   }
   spherical_shadow::setPositions(spherical_shadow::viewOf(deskewed), output);
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+spherical_shadow::SolverOptions
+ICETRegistration<PointSource, PointTarget, Scalar>::solverOptions() const
+{
+  spherical_shadow::SolverOptions options = state_.solver;
+  options.max_iterations = this->max_iterations_;
+  options.source_sensor = this->input_->sensor_origin_.template head<3>().template cast<double>();
+  return options;
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+auto ICETRegistration<PointSource, PointTarget, Scalar>::getCompetingPoses() const
+    -> std::vector<Matrix4, Eigen::aligned_allocator<Matrix4>>
+{
+  std::vector<Matrix4, Eigen::aligned_allocator<Matrix4>> poses;
+  for (const spherical_shadow::PlainMatrix4& pose : state_.result.competing_poses) {
+    poses.emplace_back(pose.template cast<Scalar>());
+  }
+  return poses;
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>

@@ -7,16 +7,19 @@ namespace pcl::spherical_shadow {
 /// Splits the twists into those that the scene fixes and those that it does not.
 class Observability {
 public:
-  /// Everything is observable.
-  Observability() = default;
+  /// Everything is observable but the fixed axes, for which `fixed` is 1.
+  explicit Observability(const Vector6& fixed = Vector6::Zero())
+      : fixed_(fixed.asDiagonal()), held_(fixed_)
+  {
+  }
 
   /// Marks as proven the rows that it finds to be so.
-  Observability(VoxelRows& rows, const Body& body);
+  Observability(VoxelRows& rows, const Body& body, const Vector6& fixed);
 
   /// Pure translations first, then motions that turn.
   const std::vector<Vector6>& blind() const { return blind_; }
 
-  /// Whether every direction has far more witnesses than it needs.
+  /// Whether every direction has far more voxels than it needs.
   bool isBeyondDoubt() const { return beyond_doubt_; }
 
   std::size_t slides() const { return slides_; }
@@ -30,7 +33,10 @@ public:
   /// The twist along the blind directions that undoes `offset` there.
   Vector6 undo(const Vector6& offset) const;
 
-  /// Removes the blind part of a twist.
+  /// Projects onto the translations that are blind or fixed.
+  Eigen::Matrix3d unclaimedTranslations() const { return held_.topLeftCorner<3, 3>(); }
+
+  /// Removes the blind and the fixed part of a twist.
   Matrix6 projector() const;
 
 private:
@@ -41,8 +47,9 @@ private:
   std::size_t slides_ = 0;
   bool beyond_doubt_ = true;
   Matrix6 aim_ = Matrix6::Zero();
+  Matrix6 fixed_;
   /// Projects onto the coordinates that are held. A twist with none of them changes nothing blind.
-  Matrix6 held_ = Matrix6::Zero();
+  Matrix6 held_;
 };
 
 } // namespace pcl::spherical_shadow

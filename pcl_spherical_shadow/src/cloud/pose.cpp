@@ -1,4 +1,4 @@
-#include "solver/pose.h"
+#include "cloud/pose.h"
 
 namespace pcl::spherical_shadow {
 

@@ -1,4 +1,4 @@
-#include "trust/observability.h"
+#include "solver/observability.h"
 
 #include "cloud/statistics.h"
 #include "solver/decompositions.h"
@@ -7,17 +7,17 @@ namespace pcl::spherical_shadow {
 namespace {
 
 /// Two scan lines on a real plane go on into the next voxels, while a false plane stands alone.
-void proveByNeighbours(const std::vector<Eigen::Index>& witnesses, VoxelRows& rows)
+void proveByNeighbours(const std::vector<Eigen::Index>& responding, VoxelRows& rows)
 {
-  const auto count = static_cast<Eigen::Index>(witnesses.size());
+  const auto count = static_cast<Eigen::Index>(responding.size());
   Eigen::Matrix<float, Eigen::Dynamic, 3> normals(count, 3);
   Eigen::Matrix<float, Eigen::Dynamic, 3> levers(count, 3);
   for (Eigen::Index i = 0; i < count; ++i) {
-    normals.row(i) = rows.terms.block<1, 3>(witnesses[static_cast<std::size_t>(i)], 0);
-    levers.row(i) = rows.levers.row(witnesses[static_cast<std::size_t>(i)]);
+    normals.row(i) = rows.terms.block<1, 3>(responding[static_cast<std::size_t>(i)], 0);
+    levers.row(i) = rows.levers.row(responding[static_cast<std::size_t>(i)]);
   }
   const auto angle = static_cast<float>(square(tuning::kEdgeOnAngle));
-  for (const Eigen::Index row : witnesses) {
+  for (const Eigen::Index row : responding) {
     const Eigen::Vector3f normal = rows.terms.block<1, 3>(row, 0);
     const float tolerance = angle + std::min(0.02F, 4 * (rows.tilts[0].row(row).squaredNorm() +
                                                          rows.tilts[1].row(row).squaredNorm()));
@@ -37,34 +37,34 @@ void proveByNeighbours(const std::vector<Eigen::Index>& witnesses, VoxelRows& ro
 
 /// Noise in the normals looks like information, so a condition number cannot find a tunnel. A twist
 /// is observable if enough voxels respond to it by far more than their normals' errors explain.
-/// This gives those witnesses over the number needed.
-double witnessShare(const Vector6& twist, VoxelRows& rows, const Body& body)
+/// This gives those voxels over the number needed.
+double supportFor(const Vector6& twist, VoxelRows& rows, const Body& body)
 {
   constexpr double kPlenty = 20.0;
   constexpr std::size_t kMostCompared = 200;
   const auto count = static_cast<double>(rows.size());
   const double needed =
-      std::min(tuning::kFewestWitnesses, count / 24) + tuning::kFalseShare * count;
+      std::min(tuning::kFewestResponding, count / 24) + tuning::kFalseShare * count;
   const auto rounding = static_cast<float>(square(1e-4 * body.lengthOf(twist)));
   const auto [response, false_squared] = rows.respondTo(twist);
   const Rows::Column margin = response.square() - rounding -
                               tuning::kClearResponse * tuning::kClearResponse * false_squared;
-  std::vector<Eigen::Index> witnesses;
+  std::vector<Eigen::Index> responding;
   double proven = 0.0;
   for (Eigen::Index row = 0; row < rows.size(); ++row) {
     if (margin[row] > 0.0F && rows.weight[row] > 0.1F) {
-      witnesses.push_back(row);
+      responding.push_back(row);
       proven += rows.weight[row] * rows.credit[row] * rows.proven[row];
       if (proven > needed + kPlenty) {
         return proven / needed;
       }
     }
   }
-  const auto compared = static_cast<std::ptrdiff_t>(std::min(kMostCompared, witnesses.size()));
-  proveByNeighbours({witnesses.begin(), witnesses.begin() + compared}, rows);
-  const Rows::Column credit = rows.witnessCredit() * rows.weight;
+  const auto compared = static_cast<std::ptrdiff_t>(std::min(kMostCompared, responding.size()));
+  proveByNeighbours({responding.begin(), responding.begin() + compared}, rows);
+  const Rows::Column credit = rows.reliability() * rows.weight;
   double total = 0.0;
-  for (const Eigen::Index row : witnesses) {
+  for (const Eigen::Index row : responding) {
     total += credit[row];
   }
   return total / needed;
@@ -81,16 +81,23 @@ Rows::Column feltWeights(const VoxelRows& rows)
 
 } // namespace
 
-Observability::Observability(VoxelRows& rows, const Body& body)
+Observability::Observability(VoxelRows& rows, const Body& body, const Vector6& fixed)
+    : Observability(fixed)
 {
   // Six independent twists, by the share of the voxels' motion that runs along their normals.
   // Measuring against that motion keeps a narrow tunnel's roll apart from its blind slide.
   const Rows::Column felt = feltWeights(rows);
-  const Matrix6 candidates = eigenpairsOf(rows.information(felt), rows.motion(felt, body)).vectors;
-  for (Eigen::Index column = 0; column < 6; ++column) {
-    Vector6 twist = candidates.col(column);
-    const double share = witnessShare(twist, rows, body);
-    beyond_doubt_ = beyond_doubt_ && share > tuning::kAmpleWitnesses;
+  const Matrix6 information = rows.information(felt);
+  const Matrix6 free = Matrix6::Identity() - fixed_;
+  const Matrix6 candidates =
+      eigenpairsOf(free * information * free + (1.0 + 2.0 * felt.sum()) * fixed_,
+                   free * rows.motion(felt, body) * free + fixed_)
+          .vectors;
+  for (Eigen::Index column = 0; column < 6 - std::lround(fixed.sum());
+       ++column) { // those come last
+    Vector6 twist = free * candidates.col(column);
+    const double share = supportFor(twist, rows, body);
+    beyond_doubt_ = beyond_doubt_ && share > tuning::kAmpleResponding;
     if (share < 1.0) {
       for (const Vector6& earlier : blind_) {
         twist -= earlier.dot(body.metric() * twist) * earlier;
@@ -168,9 +175,9 @@ Matrix6 Observability::invert(const Matrix6& information) const
 Matrix6 Observability::projector() const
 {
   if (blind_.empty()) {
-    return Matrix6::Identity();
+    return Matrix6::Identity() - fixed_;
   }
-  Matrix6 spanned = Matrix6::Zero();
+  Matrix6 spanned = fixed_;
   for (const Vector6& twist : blind_) {
     spanned += twist * twist.transpose() / (held_ * twist).squaredNorm();
   }

@@ -1,0 +1,137 @@
+#include "grid/range_image.h"
+
+#include "cloud/statistics.h"
+#include "grid/grid_choice.h"
+
+#include <numeric>
+
+namespace pcl::spherical_shadow {
+namespace {
+
+constexpr double kMissedByAScan = 0.13; // of the beams aimed at its own planes, at most
+constexpr int kImageRows = 64;
+constexpr int kImageColumns = 2 * kImageRows;
+constexpr auto kWedgesPerRadian = static_cast<float>(kImageRows / kPi);
+
+} // namespace
+
+void RangeImage::build(const PointView& returns, const Sample& cloud, const Eigen::Vector3d& stated,
+                       const CubeGrid& surfaces)
+{
+  const double scale = surfaces.layout().sizeAt(1);
+  const std::vector<Surfel> own = surfaces.surfels(cloud.centre, 3 * cloud.radius);
+  const Eigen::Vector3d roof(0.0, 0.0, tuning::kRoofHeight * scale);
+  const std::array<Eigen::Vector3d, 5> viewpoints{stated, Eigen::Vector3d::Zero(), stated + roof,
+                                                  cloud.centre + roof, cloud.centre};
+  std::optional<Eigen::Vector3d> best;
+  double least = 2 * kMissedByAScan; // foliage, or a sensor a little aside, adds some
+  for (std::size_t index = 0; index < viewpoints.size(); ++index) {
+    if (mayBeOneScan(viewpoints[index], cloud) && (index != 1 || !stated.isZero())) {
+      sortByBearing(returns, viewpoints[index]);
+      const double missed = shareMissed(own, scale);
+      if (missed < kMissedByAScan) {
+        return;
+      }
+      if (missed < least && index < 3) {
+        least = missed;
+        best = viewpoint_;
+      }
+    }
+  }
+  best ? sortByBearing(returns, *best) : clear();
+}
+
+void RangeImage::sortByBearing(const PointView& returns, const Eigen::Vector3d& viewpoint)
+{
+  viewpoint_ = viewpoint;
+  const kernels::WedgeLayout layout{kWedgesPerRadian, kWedgesPerRadian, kImageColumns, kImageRows};
+  wedges_.resize(returns.size);
+  ranges_.resize(returns.size);
+  kernels::locateInWedges(returns, toGridFrame(Eigen::Matrix3d::Identity(), viewpoint_), layout,
+                          wedges_.data(), ranges_.data());
+  starts_.assign(static_cast<std::size_t>(layout.count()) + 1, 0);
+  for (const std::int32_t wedge : wedges_) {
+    ++starts_[static_cast<std::size_t>(wedge)];
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  beams_.resize(returns.size);
+  const Eigen::Vector3f origin = viewpoint_.cast<float>();
+  for (std::size_t index = 0; index < returns.size; ++index) {
+    beams_[--starts_[static_cast<std::size_t>(wedges_[index])]] =
+        Eigen::Vector3f(returns[index]) - origin;
+  }
+}
+
+double RangeImage::shareMissed(const std::vector<Surfel>& own, double scale) const
+{
+  double missed = 0.0;
+  double seen = 8.0; // a few planes cannot speak against a viewpoint
+  for (std::size_t index = 0; index < own.size(); index += strideFor(own.size(), 64)) {
+    const Patch& patch = *own[index].patch;
+    const Hits hits = aimedAt(patch, toleranceAt((patch.mean - viewpoint_).norm(), scale) +
+                                         2 * std::sqrt(patch.variances[0]));
+    if (const int all = hits.before + hits.on + hits.behind; all > 0 && patch.isPlane()) {
+      missed += 1.0 - static_cast<double>(hits.on) / all;
+      ++seen;
+    }
+  }
+  return missed / seen;
+}
+
+RangeImage::Hits RangeImage::aimedAt(const Patch& patch, double tolerance) const
+{
+  constexpr int kEnough = 12;
+  constexpr float kSineOfEdgeOn = 0.2F;
+  constexpr float kFootprint = 2.5F; // in squared deviations
+  constexpr float kWidest = 3.0F;    // in wedges, to either side
+  const Eigen::Vector3f centre = (patch.mean - viewpoint_).cast<float>();
+  const float range = centre.norm();
+  if (!(range > 0.0F && range < 1e18F)) {
+    return {};
+  }
+  const Eigen::Vector3f normal =
+      std::copysign(1.0F, patch.axes.col(0).dot(centre)) * patch.axes.col(0);
+  const float distance = normal.dot(centre);
+  const bool faces_sensor = distance > kSineOfEdgeOn * range;
+  const auto margin = static_cast<float>(std::sqrt(square(tolerance) + 0.5 * patch.variances[0]));
+  // These take the patch's footprint to the unit circle.
+  const Eigen::Vector3f across = patch.axes.col(1) / std::sqrt(kFootprint * patch.variances[1]);
+  const Eigen::Vector3f along = patch.axes.col(2) / std::sqrt(kFootprint * patch.variances[2]);
+
+  const float level = centre.head<2>().norm();
+  const float half = std::min(kWidest, kWedgesPerRadian / (along.norm() * range));
+  const float half_columns = std::min(half * range / level, kImageRows - 1.0F);
+  const float column = std::atan2(centre.y(), centre.x()) * kWedgesPerRadian + 3 * kImageRows;
+  const float row = std::atan2(centre.z(), level) * kWedgesPerRadian + 0.5F * kImageRows;
+  const int first_column = static_cast<int>(column - half_columns) % kImageColumns;
+  const int end_column = first_column + 1 + static_cast<int>(column + half_columns) -
+                         static_cast<int>(column - half_columns);
+
+  Hits hits;
+  const auto count = [&](int first_wedge, int end_wedge) {
+    const std::uint32_t end = starts_[static_cast<std::size_t>(end_wedge)];
+    for (std::uint32_t index = starts_[static_cast<std::size_t>(first_wedge)]; index < end;
+         ++index) {
+      const float depth = normal.dot(beams_[index]);
+      const Eigen::Vector3f aside = beams_[index] * distance - centre * depth; // times the depth
+      const float u = across.dot(aside);
+      const float v = along.dot(aside);
+      const int crosses = u * u + v * v < depth * std::abs(depth) ? 1 : 0;
+      hits.before += crosses * (depth < distance - margin ? 1 : 0);
+      hits.on += crosses * (std::abs(depth - distance) <= margin ? 1 : 0);
+      hits.behind += crosses * (faces_sensor && depth > distance + margin ? 1 : 0);
+    }
+  };
+  for (const int away : {0, 1, -1, 2, -2, 3, -3}) {
+    const int at = static_cast<int>(row) + away;
+    if (at >= 0 && at < kImageRows && std::abs(static_cast<float>(at) + 0.5F - row) < half + 0.5F &&
+        hits.before + hits.on + hits.behind < kEnough) {
+      const int base = at * kImageColumns;
+      count(base + first_column, base + std::min(end_column, kImageColumns));
+      count(base, base + std::max(end_column - kImageColumns, 0));
+    }
+  }
+  return hits;
+}
+
+} // namespace pcl::spherical_shadow

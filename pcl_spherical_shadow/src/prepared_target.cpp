@@ -1,0 +1,55 @@
+#include "prepared_target.h"
+
+#include "cloud/statistics.h"
+
+#include <cstring>
+
+namespace pcl::spherical_shadow {
+
+void PreparedTarget::noteChange(const TargetInput& input, const Sample& sample)
+{
+  centre = sample.centre;
+  radius = sample.radius;
+  sensor_ = input.sensor;
+  options_ = input.options;
+  options_.type = GridType::Cartesian;
+  must_keep_grid_ =
+      input.grid || input.options.type != GridType::Automatic || options_.method == Method::Paper;
+  const std::size_t stride =
+      strideFor(input.points.size, static_cast<std::size_t>(tuning::kMostReturnsOfAScan));
+  points_.resize(model.choice().type == GridType::Spherical ? input.points.size / stride : 0);
+  for (std::size_t index = 0; index < points_.size(); ++index) {
+    std::memcpy(points_[index].data(), input.points[index * stride], sizeof(points_[0]));
+  }
+  noteChange();
+}
+
+const TargetModel& PreparedTarget::suitedTo(const SourceModel& source, const Pose& pose,
+                                            int threads) const
+{
+  const bool is_near = (pose * source.centre() - centre).norm() < tuning::kWedgeBaseline * radius;
+  return is_near || must_keep_grid_ ? model : onCubes(threads);
+}
+
+const TargetModel& PreparedTarget::onCubes(int threads) const
+{
+  std::call_once(on_demand_->has_cubes, [&] {
+    Sample sample;
+    takeSample(viewOf(points_), tuning::kTargetSample, threads, sample);
+    if (sample.radius > 0.0) {
+      GridBuffers buffers;
+      on_demand_->cubes.emplace().build({viewOf(points_), sensor_, options_, nullptr}, sample,
+                                        threads, buffers);
+    }
+  });
+  return on_demand_->cubes ? *on_demand_->cubes : model;
+}
+
+const std::vector<FloorPlan>& PreparedTarget::floorPlans(int threads) const
+{
+  std::call_once(on_demand_->has_plans,
+                 [&] { on_demand_->plans = floorPlansOf(onCubes(threads).searchGrid(), radius); });
+  return on_demand_->plans;
+}
+
+} // namespace pcl::spherical_shadow

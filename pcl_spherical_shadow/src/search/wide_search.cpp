@@ -1,0 +1,120 @@
+#include "search/wide_search.h"
+
+#include "search/hough.h"
+
+#include <limits>
+
+namespace pcl::spherical_shadow {
+namespace {
+
+constexpr std::size_t kMostPoses = 15;
+constexpr double kRoughlyLevel = 25 * kDegree;
+
+double angleBetween(const Eigen::Vector3d& a, const Eigen::Vector3d& b)
+{
+  return std::atan2(a.cross(b).norm(), a.dot(b));
+}
+
+/// The main directions either way round, the nearest to `expected` first. That itself leads if none
+/// is roughly the same.
+std::vector<Eigen::Vector3d> upsNear(const Eigen::Vector3d& expected,
+                                     const std::vector<Eigen::Vector3d>& directions)
+{
+  std::vector<Eigen::Vector3d> ups;
+  for (const Eigen::Vector3d& direction : directions) {
+    ups.insert(ups.end(), {direction, -direction});
+  }
+  std::stable_sort(ups.begin(), ups.end(), [&](const Eigen::Vector3d& a, const Eigen::Vector3d& b) {
+    return a.dot(expected) > b.dot(expected);
+  });
+  if (ups.empty() || angleBetween(ups[0], expected) > kRoughlyLevel) {
+    ups.insert(ups.begin(), expected);
+  }
+  return ups;
+}
+
+std::vector<Eigen::Vector3d> directionsOf(const CubeLayout& layout,
+                                          const std::vector<Surfel>& surfels)
+{
+  return layout.scan_normal.isZero() ? mainDirections(surfels) : std::vector{layout.scan_normal};
+}
+
+} // namespace
+
+std::vector<FloorPlan> floorPlansOf(const CubeGrid& target, double radius)
+{
+  const CubeLayout& layout = target.layout();
+  const std::vector<Surfel> surfels =
+      target.surfels(layout.origin, std::numeric_limits<double>::infinity(), false);
+  const std::vector<Eigen::Vector3d> directions = directionsOf(layout, surfels);
+  const double cell = std::clamp(radius / 8, layout.sizeAt(1) / 4, layout.sizeAt(1));
+  std::vector<FloorPlan> plans;
+  plans.emplace_back(surfels, layout.origin, upsNear(Eigen::Vector3d::UnitZ(), directions)[0],
+                     cell);
+  if (!directions.empty() && std::abs(directions[0].dot(plans[0].up())) < 0.99) {
+    plans.emplace_back(surfels, layout.origin, directions[0], cell);
+  }
+  return plans;
+}
+
+std::vector<Levelling> levellingsFor(const std::vector<FloorPlan>& plans, const SourceModel& source,
+                                     const Start& start)
+{
+  const std::vector<Eigen::Vector3d> directions =
+      directionsOf(source.cubes().layout(), source.surfels());
+  std::vector<Levelling> levellings;
+  for (const FloorPlan& plan : plans) {
+    const Eigen::Vector3d expected = start.guess.pose.linear().transpose() * plan.up();
+    std::vector<Eigen::Vector3d> ups = upsNear(expected, directions);
+    // A 2D scan turned over would be its mirror image.
+    const bool may_tip = source.scanNormal().isZero() && start.fixed.tail<3>().sum() < 2;
+    for (std::size_t index = 0; index < ups.size(); ++index) {
+      if (index == 0 || (may_tip && angleBetween(ups[index], expected) <= start.angle)) {
+        levellings.push_back({&plan, ups[index]});
+      }
+    }
+  }
+  return levellings;
+}
+
+std::vector<Pose> proposePoses(const Levelling& levelling, const SourceModel& source,
+                               const Start& start, int threads)
+{
+  const Body& body = source.body();
+  const FloorPlan& target = *levelling.target;
+  const double cell = target.cell();
+  const FloorPlan plan(
+      source.cubes().surfels(source.centre(), std::numeric_limits<double>::infinity(), false),
+      body.pivot, levelling.source_up, cell);
+  const Pose guess = target.frame() * start.guess.pose * plan.frame().inverse();
+  const Placement at_guess{guess.translation().head<2>() / cell,
+                           std::atan2(guess(1, 0) - guess(0, 1), guess(0, 0) + guess(1, 1))};
+  const double distance = start.distance / cell + 2;
+  const double height = guess.translation().z() / cell;
+  const auto pose_of = [&](const Placement& placement, double lift) -> Pose {
+    return target.frame().inverse() *
+           Eigen::Translation3d(cell *
+                                Eigen::Vector3d(placement.shift.x(), placement.shift.y(), lift)) *
+           Eigen::AngleAxisd(placement.yaw, Eigen::Vector3d::UnitZ()) * plan.frame();
+  };
+  // A few poses at other yaws compete too: a street looks much the same turned round.
+  std::vector<Placement> peaks = findPeaks(target, plan, at_guess, distance, threads);
+  peaks.insert(peaks.begin(), at_guess); // for a scene without walls
+  std::vector<Pose> poses;
+  std::size_t turned_too_far = 0;
+  for (std::size_t index = 0; index < peaks.size() && poses.size() < kMostPoses; ++index) {
+    const Pose level = pose_of(peaks[index], height);
+    if (std::abs(std::remainder(peaks[index].yaw - at_guess.yaw, 2 * kPi)) > start.angle + 0.1 &&
+        ++turned_too_far > kMostPoses / 5) {
+      continue;
+    }
+    const Vector6 off_axis = start.fixed.cwiseProduct(difference(level, start.guess.pose, body));
+    if (off_axis.head<3>().norm() < 2 * cell && off_axis.tail<3>().norm() < kRoughlyLevel) {
+      const double lift = target.liftFor(plan, peaks[index].transform(), height, distance);
+      poses.push_back(pose_of(peaks[index], lift));
+    }
+  }
+  return poses;
+}
+
+} // namespace pcl::spherical_shadow

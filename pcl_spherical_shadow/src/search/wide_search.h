@@ -1,0 +1,29 @@
+// Proposes poses anywhere in the search range: it levels both clouds, matches their floor plans,
+// and takes the height from their level surfaces.
+#pragma once
+
+#include "grid/source_model.h"
+#include "search/floor_plan.h"
+#include "solver/start.h"
+
+namespace pcl::spherical_shadow {
+
+/// Along the direction that is most likely up, and along the main plane's normal if that is
+/// another.
+std::vector<FloorPlan> floorPlansOf(const CubeGrid& target, double radius);
+
+/// One way to level the source onto a plan of the target.
+struct Levelling {
+  const FloorPlan* target;
+  Eigen::Vector3d source_up;
+};
+
+/// Those within the search range, the nearest to the guess first.
+std::vector<Levelling> levellingsFor(const std::vector<FloorPlan>& plans, const SourceModel& source,
+                                     const Start& start);
+
+/// Each is within about a cell of a fit.
+std::vector<Pose> proposePoses(const Levelling& levelling, const SourceModel& source,
+                               const Start& start, int threads);
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,156 @@
+#include "trust/lines_of_sight.h"
+
+#include "cloud/statistics.h"
+#include "solver/decompositions.h"
+
+namespace pcl::spherical_shadow {
+namespace {
+
+enum class Seen { Confirmed, Contradicted, Hidden, OutOfView };
+
+struct Observer {
+  const CubeGrid& surfaces;
+  const RangeImage& beams;
+  Eigen::Vector3d viewpoint; // or a place among its points, if it has none
+  Pose placement;            // into the target's frame
+};
+
+bool liesOn(const Patch& surfel, const Patch* other, double tolerance)
+{
+  constexpr float kParallel = 0.9F;
+  constexpr float kFootprint = 6.0F; // squared deviations
+  return other != nullptr && std::abs(surfel.axes.col(0).dot(other->axes.col(0))) > kParallel &&
+         std::abs(other->normal().dot(surfel.mean - other->mean)) < tolerance &&
+         other->squaredDeviationsTo(surfel.mean, surfel.variances[2]) < kFootprint;
+}
+
+/// The surfel is in the observer's frame.
+Seen lookAtOne(const Patch& surfel, const Observer& observer, double tolerance)
+{
+  if (liesOn(surfel, observer.surfaces.surfaceAround(surfel.mean), tolerance)) {
+    return Seen::Confirmed;
+  }
+  if (!observer.beams.empty()) {
+    const auto [before, on, behind] = observer.beams.aimedAt(surfel, tolerance);
+    if (on > before + behind) {
+      return Seen::Confirmed;
+    }
+    if (behind <= 3 * on) { // some beams pass any surface's edge
+      return before > on + behind ? Seen::Hidden : Seen::OutOfView;
+    }
+  }
+  // The beams are only a sample, and may have missed what the cubes hold.
+  CubeGrid::Neighbours near;
+  const std::size_t count = observer.surfaces.surfacesNear(surfel.mean, 1, near);
+  if (std::any_of(near.begin(), near.begin() + count,
+                  [&](const Patch* other) { return liesOn(surfel, other, tolerance); })) {
+    return Seen::Confirmed;
+  }
+  return count > 0 || !observer.beams.empty() ? Seen::Contradicted : Seen::Hidden;
+}
+
+/// A plane across a corner or through leaves is missed by its own scan's beams too.
+bool isFalsePlane(const Patch& patch, const Observer& owner)
+{
+  if (owner.beams.empty()) {
+    return false;
+  }
+  const double range = (patch.mean - owner.viewpoint).norm();
+  const auto [before, on, behind] =
+      owner.beams.aimedAt(patch, toleranceAt(range, owner.surfaces.scale()));
+  return on < 2 * (before + behind);
+}
+
+/// Two sensors on opposite sides of a surface see two faces, not one.
+bool isBetween(const Patch& surfel, const Eigen::Vector3d& one, const Eigen::Vector3d& other)
+{
+  return surfel.normal().dot(one - surfel.mean) * surfel.normal().dot(other - surfel.mean) < 0.0 &&
+         !surfel.isEdgeOnFrom(one) && !surfel.isEdgeOnFrom(other);
+}
+
+/// Noise, or coarse thinning, scatters a cloud's points about its surfaces. This is one deviation.
+double scatterOf(const std::vector<Surfel>& surfels)
+{
+  std::vector<float> variances;
+  for (std::size_t index = 0; index < surfels.size(); index += strideFor(surfels.size(), 50)) {
+    variances.push_back(surfels[index].patch->variances[0]);
+  }
+  return std::sqrt(quantile(variances, 0.3));
+}
+
+Visibility lookAtAll(const std::vector<Surfel>& surfels, const Observer& owner,
+                     const Observer& observer, double scatter)
+{
+  const Pose to_observer = observer.placement.inverse() * owner.placement;
+  const Eigen::Matrix3f turn = to_observer.linear().cast<float>();
+  const Eigen::Vector3d up = to_observer.linear() * owner.surfaces.layout().scan_normal;
+  const Eigen::Vector3d own_viewpoint = to_observer * owner.viewpoint;
+  const bool are_scans = !owner.beams.empty() && !observer.beams.empty();
+  // Two sweeps are bent alike, but that cancels only while they see things from the same side.
+  const double parallax =
+      are_scans ? tuning::kParallax * (own_viewpoint - observer.viewpoint).norm() : 0.0;
+  Visibility sums;
+  for (const auto& [patch, weight] : surfels) {
+    Patch moved = *patch;
+    moved.mean = to_observer * patch->mean;
+    moved.mean -= up.dot(moved.mean - observer.viewpoint) * up; // a 2D scan's walls have any height
+    moved.axes = turn * patch->axes;
+    const double range = (moved.mean - observer.viewpoint).norm();
+    Seen seen =
+        lookAtOne(moved, observer,
+                  std::max(toleranceAt(range, owner.surfaces.scale()), 3 * scatter) + parallax);
+    if ((seen == Seen::Contradicted || seen == Seen::Hidden) && isFalsePlane(*patch, owner)) {
+      continue;
+    }
+    if (seen == Seen::Confirmed && are_scans &&
+        isBetween(moved, own_viewpoint, observer.viewpoint)) {
+      seen = Seen::Hidden;
+    }
+    const Eigen::Vector3d normal = owner.placement.linear() * patch->normal();
+    const Eigen::Matrix3d facing = weight * normal * normal.transpose();
+    if (seen == Seen::Confirmed) {
+      sums.confirmed += facing;
+    } else if (seen == Seen::Hidden) {
+      sums.hidden += facing;
+    } else if (seen == Seen::Contradicted) {
+      sums.contradicted += facing;
+      sums.contradicted_places.push_back(owner.placement * patch->mean);
+    }
+  }
+  return sums;
+}
+
+} // namespace
+
+Visibility lookAt(const TargetModel& target, const SourceModel& source, const Pose& pose)
+{
+  const bool source_looks = !source.beams().empty();
+  const bool target_looks = !target.beams().empty();
+  const Observer from_source{source.cubes(), source.beams(),
+                             source_looks ? source.beams().viewpoint() : source.centre(), pose};
+  const Observer from_target{
+      target.searchGrid(), target.beams(),
+      target_looks ? target.beams().viewpoint() : pose * from_source.viewpoint, Pose::Identity()};
+  const double scatter = scatterOf(source.surfels());
+  Visibility of_source = lookAtAll(source.surfels(), from_source, from_target, scatter);
+  if (!source_looks) {
+    of_source.contradicted /= target_looks ? 1 : 2; // lying beside a surface is weaker evidence
+    return of_source;
+  }
+  Visibility seen = lookAtAll(target.searchGrid().surfels(pose * source.centre(), source.extent()),
+                              from_target, from_source, scatter);
+  if (!target_looks) { // most of a map is hidden from any scan, and it lacks what has come since
+    seen.hidden = (of_source.hidden + of_source.contradicted) / 2;
+    return seen;
+  }
+  seen.confirmed = (seen.confirmed + of_source.confirmed) / 2;
+  seen.contradicted = (seen.contradicted + of_source.contradicted) / 2;
+  // A wide scan always has much that is hidden from a narrow one, so the lesser counts.
+  seen.hidden = 2 * lesserOf(seen.hidden, of_source.hidden);
+  seen.contradicted_places.insert(seen.contradicted_places.end(),
+                                  of_source.contradicted_places.begin(),
+                                  of_source.contradicted_places.end());
+  return seen;
+}
+
+} // namespace pcl::spherical_shadow

@@ -1,0 +1,97 @@
+// Lines of sight, and a covariance that is true both ways.
+#include "support/fixtures.h"
+#include "support/real_trials.h"
+#include "support/simulated_trials.h"
+
+namespace pcl::spherical_shadow::testing {
+namespace {
+
+TEST(Verdict, BeamsPassThroughWhatHasGoneAndNothingElse)
+{
+  simulation::Scene before = simulation::street();
+  const simulation::Placement place = simulation::streetPlacement(0);
+  const Eigen::Vector3d van = place * Eigen::Vector3d(7.0, 0.0, 0.0);
+  before.boxes.push_back({van - Eigen::Vector3d::Ones(), van + Eigen::Vector3d::Ones()});
+  const Cloud::Ptr target =
+      simulation::addNoise(simulation::castScan(before, simulation::hdl64e(), place), {}, 7)
+          .toCloud<Cloud>();
+  Icet icet;
+  alignClouds(icet, streetScan(0), streetScan(1));
+  EXPECT_LT(icet.getContradictedShare(), 0.02);
+  alignClouds(icet, target, streetScan(1));
+  ASSERT_TRUE(icet.hasConverged());
+  EXPECT_TRUE(mentions(icet.getStatusMessage(), "contradicted"));
+  const std::vector<Eigen::Vector3d>& surfaces = icet.getContradictedSurfaces();
+  const auto on_van =
+      std::count_if(surfaces.begin(), surfaces.end(), [](const Eigen::Vector3d& at) {
+        return (at - Eigen::Vector3d(7.0, 0.0, 0.0)).norm() < 1.8;
+      });
+  EXPECT_GT(2 * on_van, surfaces.size());
+  EXPECT_GT(icet.getContradictedShare(), 0.02);
+}
+
+TEST(Verdict, TrafficThatIsRuledOutDoesNotWidenTheCovariance)
+{
+  tools::ErrorTally errors;
+  forEachTrial(trafficDrive(), simulation::hdl64e(), {simulation::Noise::Kind::AlongBeam},
+               [&](const Trial& trial) {
+                 const Result result = alignTrial(trial, PlainMatrix4::Identity());
+                 EXPECT_TRUE(result.converged()) << result.message;
+                 errors.add(poseError(result.transform, trial.truth), result.covariance);
+               });
+  EXPECT_GT(errors.ratios().minCoeff(), 0.5) << errors.ratios().transpose();
+  EXPECT_LT(errors.ratios().maxCoeff(), 1.5) << errors.ratios().transpose();
+}
+
+TEST_F(RealScans, GuessesOfEverySizeAreFoundOrRefused)
+{
+  Dice dice(1);
+  int in_range = 0;
+  int found = 0;
+  for (const Dataset& dataset : datasets()) {
+    if (dataset.set_constants || dataset.sensor != "lidar") {
+      continue;
+    }
+    for (const RealPair& pair : realPairs(dataset, 1)) {
+      Matcher matcher;
+      matcher.setTarget({pointsOf(*pair.target), {}, {}, nullptr});
+      for (const std::string kind :
+           {"near", "shifted 3 to 9 m", "shifted 9 to 40 m", "turned round"}) {
+        const Result result =
+            matcher.align(pointsOf(*pair.source), drawGuess(kind, pair, dice).matrix(), {});
+        EXPECT_FALSE(isWrong(pair, result)) << pair.name << ", " << kind;
+        if (pair.overlap > 1.0 / 3 && (kind == "near" || kind == "shifted 3 to 9 m")) {
+          ++in_range;
+          found += result.converged() ? 1 : 0;
+        }
+      }
+    }
+  }
+  EXPECT_GE(found, 0.95 * in_range);
+}
+
+TEST_F(RealScans, TerrestrialScansAndRevisitsNeedNoGuess)
+{
+  SolverOptions anywhere;
+  anywhere.search_range = {1e9, kPi};
+  for (const Dataset& dataset : datasets()) {
+    if (dataset.name != "tls-office" && dataset.name != "mid360-revisit") {
+      continue;
+    }
+    int found = 0;
+    int solvable = 0;
+    for (const RealPair& pair : realPairs(dataset, 4)) {
+      Matcher matcher;
+      matcher.setTarget({pointsOf(*pair.target), {}, {}, nullptr});
+      const Result result =
+          matcher.align(pointsOf(*pair.source), PlainMatrix4::Identity(), anywhere);
+      EXPECT_FALSE(isWrong(pair, result)) << pair.name;
+      solvable += pair.has_truth ? 1 : 0;
+      found += result.converged() ? 1 : 0;
+    }
+    EXPECT_GE(found, 0.9 * solvable) << dataset.name;
+  }
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::testing

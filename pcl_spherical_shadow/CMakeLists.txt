@@ -29,6 +29,7 @@ add_library(pcl_spherical_shadow_core SHARED
   src/cloud/noise_model.cpp
   src/cloud/patch.cpp
   src/cloud/planar_scan.cpp
+  src/cloud/point_times.cpp
   src/cloud/pose.cpp
   src/cloud/sampling.cpp
   src/cloud/scan_pattern.cpp
@@ -57,8 +58,12 @@ add_library(pcl_spherical_shadow_core SHARED
   src/search/hough.cpp
   src/search/wide_search.cpp
   src/sequence/chain.cpp
+  src/sequence/clock.cpp
+  src/sequence/frame.cpp
   src/sequence/local_map.cpp
+  src/sequence/step.cpp
   src/sequence/sweep_continuity.cpp
+  src/sequence/velocity.cpp
   src/solver/consensus.cpp
   src/solver/decompositions.cpp
   src/solver/observability.cpp

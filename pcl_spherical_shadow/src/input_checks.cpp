@@ -1,7 +1,5 @@
 #include "input_checks.h"
 
-#include "validation.h"
-
 #include <limits>
 #include <sstream>
 
@@ -82,22 +80,6 @@ std::string hintAtUnits(const Sample& cloud, double resolution)
        << ": if its units are not metres, set the resolution to one metre's worth (1000 for "
           "millimetres)";
   return text.str();
-}
-
-bool isRigid(const PlainMatrix4& transform)
-{
-  return transform.allFinite() && isRotation(transform.topLeftCorner<3, 3>()) &&
-         (transform.row(3) - Eigen::RowVector4d::UnitW()).norm() < 1e-3;
-}
-
-Pose nearestPose(const PlainMatrix4& transform)
-{
-  Pose pose = Pose::Identity();
-  pose.linear() = Eigen::Quaterniond(Eigen::Matrix3d(transform.topLeftCorner<3, 3>()))
-                      .normalized()
-                      .toRotationMatrix();
-  pose.translation() = transform.topRightCorner<3, 1>();
-  return pose;
 }
 
 } // namespace pcl::spherical_shadow

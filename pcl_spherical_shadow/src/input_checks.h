@@ -15,7 +15,4 @@ std::string warnOfRounding(const Sample& target, double scale);
 std::string hintAtSearchRange(const Start& start);
 std::string hintAtUnits(const Sample& cloud, double resolution);
 
-bool isRigid(const PlainMatrix4& transform);
-Pose nearestPose(const PlainMatrix4& transform);
-
 } // namespace pcl::spherical_shadow

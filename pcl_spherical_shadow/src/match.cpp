@@ -15,7 +15,7 @@ void searchTheRange(Candidates& candidates, const PreparedTarget& target, const 
       candidates.add(candidates.descent().from({pose, start.guess.sweep}, 2), false);
     }
     candidates.solveTheBest();
-    if (candidates.haveClearOne()) {
+    if (candidates.haveClearOne() || (!start.searches_everywhere && candidates.all()[0].stands())) {
       return;
     }
   }
@@ -100,6 +100,8 @@ Result match(const PreparedTarget& target, SourceModel& source, const Start& sta
   Result result = describe(verdict, candidates.descent().likelihood(verdict.chosen->estimate));
   if (result.converged()) {
     predictError(verdict, source.body(), result);
+    const Vector6 free = Vector6::Ones() - start.fixed; // rounding leaves traces on the others
+    result.covariance = free.asDiagonal() * result.covariance * free.asDiagonal();
   }
   return withGuessIfFailed(std::move(result), start.guess);
 }

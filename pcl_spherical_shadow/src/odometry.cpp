@@ -1,77 +1,34 @@
-#include "cloud/deskew.h"
-#include "input_checks.h"
-#include "sequence/chain.h"
 #include "sequence/local_map.h"
-#include "sequence/sweep_continuity.h"
+#include "sequence/step.h"
+#include "sequence/velocity.h"
 #include "tuning.h"
 
-#include <pcl/spherical_shadow/odometry.h>
-
-#include <stdexcept>
+#include <limits>
 
 namespace pcl::spherical_shadow {
 namespace {
 
-/// A scan that later ones may be matched to.
-struct Frame {
-  std::optional<std::size_t> index; // none while the frame is empty
-  Sweep sweep;
-  bool is_swept = false;
-  std::optional<SweepMotion> motion; // once it is known
-  SensorFrame sensor;
-  Chain chain;
-
-  Pose pose() const { return nearestPose(chain.pose.transform); }
-};
-
-/// The scan that the chain's recent steps are checked against.
-struct Checkpoint {
-  Matcher matcher;
-  Chain since;
-  std::optional<std::size_t> steps; // none while there is no such scan
-};
-
-/// A match in a map, as one from the scan at `before`.
-void makeRelative(Result& result, const Pose& before)
+/// Nothing is unobservable but a level 2D scan's height, roll and pitch.
+bool isWhole(const Result& match)
 {
-  const Matrix6 turn = axesTurn(before.linear().transpose());
-  result.transform = before.inverse().matrix() * result.transform;
-  result.covariance = turn * result.covariance * turn.transpose();
-  result.information = turn * result.information * turn.transpose();
-  for (PlainVector6& direction : result.unobservable_directions) {
-    direction = turn * direction;
-  }
-  for (PlainMatrix4& other : result.competing_poses) {
-    other = before.inverse().matrix() * other;
-  }
-  for (Eigen::Vector3d& surface : result.contradicted_surfaces) {
-    surface = before.inverse() * surface;
-  }
-  for (MatchedVoxel& voxel : result.voxels) {
-    voxel.mean = before.inverse() * voxel.mean;
-    voxel.covariance = before.linear().transpose() * voxel.covariance * before.linear();
-    voxel.residual = before.linear().transpose() * voxel.residual;
-  }
+  return std::all_of(
+      match.unobservable_directions.begin(), match.unobservable_directions.end(),
+      [](const PlainVector6& direction) { return direction.segment<3>(2).norm() > 0.9999; });
 }
 
 } // namespace
 
 struct Odometry::State {
-  PointView straightened(const Frame& frame)
-  {
-    return frame.motion ? deskew(frame.sweep.view(), *frame.motion, deskewed) : frame.sweep.view();
-  }
-  void prepare(Matcher& target, const Frame& frame)
-  {
-    target.setTarget({straightened(frame), frame.sensor, options.grid, nullptr},
-                     options.solver.threads);
-  }
-
-  Result load(const OdometryInput& scan);
   OdometryStep begin(Result loaded);
-  OdometryStep matchTo(Frame& target, const std::optional<PlainMatrix4>& guess, bool in_map);
-  OdometryStep matchToAny(const std::optional<PlainMatrix4>& guess);
-  void checkChain(const OdometryStep& step);
+  Interval since(const Frame& earlier) const;
+  SweepPair predict(const Frame& earlier, const Interval& interval,
+                    const std::optional<Pose>& guess) const;
+  ScanStep matchTo(const Frame& earlier, const std::optional<Pose>& guess, Matcher* in_map);
+  ScanStep matchAtBestRate(const Frame& earlier, ScanStep step);
+  ScanStep match(const std::optional<Pose>& guess);
+  ScanStep recover(ScanStep refused, const std::optional<Pose>& guess);
+  void accept(const ScanStep& step);
+  UncertainPose poseOf(const Frame& frame) const;
 
   OdometryOptions options;
   std::size_t scans = 0;
@@ -79,35 +36,62 @@ struct Odometry::State {
   Frame last_good;
   Frame last_failed;
   Chain latest; // of the scan before, whatever became of it
-  Pose motion = Pose::Identity();
-  Matcher matcher;
+  Eigen::Vector3d latest_offset = Eigen::Vector3d::Zero();
+  Clock clock;
+  double rate_tested_at = 0.0; // the size of the step then
+  Velocity velocity;
+  StepMatcher steps;
   LocalMap map;
-  Checkpoint checkpoint;
   SharedError shared_error;
   PackedPoints deskewed;
 };
 
-Result Odometry::State::load(const OdometryInput& scan)
+OdometryStep Odometry::add(const OdometryInput& scan, const OdometryOptions& options)
 {
-  Result result;
-  current.index = scans++;
-  current.sensor = scan.sensor;
-  current.is_swept = options.deskew && !scan.is_rigid;
-  current.motion.reset();
-  try {
-    if (scan.guess && !isRigid(*scan.guess)) {
-      result.setStatus(Status::InvalidGuess);
-    } else if (scan.points.size == 0) {
-      result.setStatus(Status::NoSource);
-    } else if (current.is_swept) {
-      current.sweep.assign(scan.points, scan.times);
-    } else {
-      current.sweep.assignInstant(scan.points);
-    }
-  } catch (const std::invalid_argument& error) {
-    result.setStatus(Status::InvalidTimes, error.what());
+  State& state = *state_;
+  state.options = options;
+  Frame& current = state.current;
+  Result loaded = current.load(scan, state.scans++, options.deskew);
+  if (!isRigid(options.initial_pose)) {
+    loaded.setStatus(Status::InvalidParameter, "the initial pose is not a finite rigid transform");
   }
-  return result;
+  state.clock.note(current.timing);
+  if (!state.last_good.index) {
+    return state.begin(std::move(loaded));
+  }
+
+  // Predict: where the caller says, or else where the motion leads.
+  std::optional<Pose> guess;
+  if (scan.guess && isRigid(*scan.guess)) {
+    guess = nearestPose(state.latest.pose.transform) *
+            betweenOffsets(nearestPose(*scan.guess), state.latest_offset, current.offset);
+  }
+  ScanStep step;
+  if (loaded.status == Status::NotRun) {
+    step = state.match(guess);
+  } else {
+    step.pair = state.predict(state.last_good, state.since(state.last_good), guess);
+    step.report.match = std::move(loaded);
+    step.report.match.transform = nearestPose(state.latest.pose.transform).inverse().matrix() *
+                                  (state.last_good.pose() * step.pair.step).matrix();
+    step.own_covariance = step.report.match.covariance;
+  }
+
+  current.chain = state.last_good.chain.followedBy({step.pair.step.matrix(), step.own_covariance});
+  state.latest = current.chain;
+  state.latest_offset = current.offset;
+  if (step.converged()) {
+    state.accept(step);
+  }
+  step.report.pose = state.poseOf(current);
+  if (step.converged()) {
+    std::swap(current, state.last_good);
+    state.last_failed.index.reset();
+  } else if (!isBadInput(step.report.match.status)) {
+    current.motion = current.is_swept ? std::optional(step.pair.later) : std::nullopt;
+    std::swap(current, state.last_failed);
+  }
+  return std::move(step.report);
 }
 
 OdometryStep Odometry::State::begin(Result loaded)
@@ -115,147 +99,194 @@ OdometryStep Odometry::State::begin(Result loaded)
   OdometryStep step;
   step.match = std::move(loaded);
   if (step.match.status == Status::NotRun) {
-    prepare(matcher, current);
-    step.match = matcher.align({}, PlainMatrix4::Identity(), options.solver);
+    steps.prepare(current, options);
+    step.match = steps.matcher().align({}, PlainMatrix4::Identity(), options.solver);
     if (step.match.status == Status::NoSource) { // so the scan will do as a target
       step.match.setStatus(Status::Converged, "the trajectory starts here");
       step.match.covariance.setZero();
     }
   }
-  return step;
-}
-
-OdometryStep Odometry::State::matchTo(Frame& target, const std::optional<PlainMatrix4>& guess,
-                                      bool in_map)
-{
-  Matcher& against = in_map ? map.matcher() : matcher;
-  const Pose placement = in_map ? target.pose() : Pose::Identity();
-  const std::size_t apart = *current.index - *target.index;
-  SweepPair pair = extrapolate(target.motion.value_or(SweepMotion()),
-                               intervalBetween(target.sweep, current.sweep, apart));
-  if (guess || !current.is_swept || !target.motion || apart > 1) {
-    pair.step = target.pose().inverse() * nearestPose(latest.pose.transform) *
-                (guess ? nearestPose(*guess) : motion);
-  }
-  OdometryStep step;
-  step.guess = pair.step.matrix();
-  for (int round = 0; round < tuning::kMostDeskewRounds; ++round) {
-    if (!in_map) {
-      prepare(against, target);
-    }
-    const PlainMatrix4 start = (placement * pair.step).matrix();
-    step.match = current.is_swept
-                     ? against.alignSweep(current.sweep, start,
-                                          {pair.later, against.gridChoice().scale}, options.solver)
-                     : against.align(current.sweep.view(), start, options.solver);
-    makeRelative(step.match, placement);
-    current.motion = current.is_swept ? std::optional(step.match.sweep) : std::nullopt;
-    if (!current.is_swept || !target.is_swept || !step.match.converged()) {
-      break;
-    }
-    pair = joinSmoothly(
-        {pair.earlier, step.match.sweep, nearestPose(step.match.transform), pair.interval});
-    const Body body{Eigen::Vector3d::Zero(), tuning::kTypicalRange * against.gridChoice().scale};
-    const double correction = body.lengthOf(pair.later.steady - step.match.sweep.steady);
-    target.motion = step.target_sweep = pair.earlier;
-    current.motion = step.match.sweep = pair.later;
-    if (in_map || correction < tuning::kSamePose * against.gridChoice().scale) {
-      break;
-    }
-  }
-  step.target = target.index;
-  step.grid = step.match.grid.type == GridType::Automatic ? against.gridChoice() : step.match.grid;
-  step.warning = against.targetWarning();
-  current.chain = target.chain.followedBy({step.match.transform, step.match.covariance});
-  return step;
-}
-
-/// After a failure, either that scan was bad and can be bridged, or the sensor has moved on.
-OdometryStep Odometry::State::matchToAny(const std::optional<PlainMatrix4>& guess)
-{
-  const bool has_map = options.local_map && !map.empty();
-  OdometryStep step = matchTo(last_good, guess, has_map);
-  if (!step.match.converged() && has_map) {
-    step = matchTo(last_good, guess, false);
-  }
-  if (!step.match.converged() && last_failed.index) {
-    const Chain predicted = current.chain;
-    if (OdometryStep resumed = matchTo(last_failed, guess, false); resumed.match.converged()) {
-      std::swap(last_good, last_failed);
-      checkpoint.steps.reset();
-      map = {};
-      return resumed;
-    }
-    current.chain = predicted;
+  latest = current.chain = {{PlainMatrix4::Identity(), step.match.covariance}};
+  latest_offset = current.offset;
+  step.pose = poseOf(current);
+  if (step.match.converged()) {
+    std::swap(current, last_good);
   }
   return step;
 }
 
-void Odometry::State::checkChain(const OdometryStep& step)
+Interval Odometry::State::since(const Frame& earlier) const
 {
-  if (!checkpoint.steps) {
-    checkpoint.matcher = matcher;
-    if (options.deskew || options.local_map) {
-      prepare(checkpoint.matcher, last_good);
-    }
-    checkpoint.since = {};
-  }
-  checkpoint.since = checkpoint.since.followedBy({step.match.transform, step.match.covariance});
-  checkpoint.steps = checkpoint.steps.value_or(0) + 1;
-  if (*checkpoint.steps % tuning::kStepsBetweenChecks == 0) {
-    const Result direct = checkpoint.matcher.align(straightened(current),
-                                                   checkpoint.since.pose.transform, options.solver);
-    if (direct.converged()) {
-      shared_error.observe(checkpoint.since, {direct.transform, direct.covariance});
-    }
-    if (!direct.converged() || *checkpoint.steps > tuning::kStepsBetweenChecks) {
-      checkpoint.steps.reset();
-    }
-  }
+  return clock.between(earlier.timing, current.timing,
+                       current.index.value_or(1) - earlier.index.value_or(0));
 }
 
-OdometryStep Odometry::add(const OdometryInput& scan, const OdometryOptions& options)
+SweepPair Odometry::State::predict(const Frame& earlier, const Interval& interval,
+                                   const std::optional<Pose>& guess) const
 {
-  State& state = *state_;
-  state.options = options;
-  OdometryStep step;
-  step.match = state.load(scan);
-  const bool is_loaded = step.match.status == Status::NotRun;
-  if (!state.last_good.index) {
-    step = state.begin(std::move(step.match));
-    state.current.chain = Chain().followedBy({PlainMatrix4::Identity(), step.match.covariance});
-    state.current.chain.sensitivity.setZero();
-  } else if (is_loaded) {
-    step = state.matchToAny(scan.guess);
-  } else {
-    step.match.transform = state.motion.matrix();
-    state.current.chain = state.latest.followedBy({step.match.transform, step.match.covariance});
+  SweepPair pair{earlier.motion.value_or(SweepMotion()),
+                 {},
+                 Pose::Identity(),
+                 interval.seconds,
+                 clock.durationOf(earlier.timing),
+                 clock.durationOf(current.timing)};
+  // A sweep's own motion is the fresher guide, unless it is partly a guess, which would wind up.
+  const bool follows_sweep = earlier.motion && current.is_swept && !earlier.lacks_a_direction;
+  if (follows_sweep) {
+    pair = extrapolate(pair);
+  } else if (current.is_swept) {
+    pair.later.steady = difference(velocity.stepBetween(earlier, earlier, pair.later_duration),
+                                   Pose::Identity(), {});
   }
-  if (step.match.converged() && step.target) {
-    if (*step.target + 1 == *state.current.index) {
-      state.motion = nearestPose(step.match.transform);
-    }
-    state.checkChain(step);
-    // A sweep's motion is final only once the next sweep has been matched.
-    for (const Frame* frame : {&state.last_good, options.deskew ? nullptr : &state.current}) {
-      if (options.local_map && frame != nullptr &&
-          state.map.wants(frame->pose(), step.grid.scale)) {
-        state.map.add(state.straightened(*frame), frame->pose(), step.grid.scale, options);
+  if (guess) {
+    pair.step = earlier.pose().inverse() * *guess;
+  } else if (!follows_sweep || !pair.areNeighbours() || earlier.offset != current.offset) {
+    pair.step = velocity.stepBetween(earlier, current, interval.seconds);
+  }
+  return pair;
+}
+
+ScanStep Odometry::State::matchTo(const Frame& earlier, const std::optional<Pose>& guess,
+                                  Matcher* in_map)
+{
+  const Interval interval = since(earlier);
+  return steps.match(earlier, current, predict(earlier, interval, guess), interval, in_map,
+                     options);
+}
+
+/// Without stamps, sweeps may not be back to back. Too much deskewing then bends all alike, which
+/// shows only at their seams, so a few rates are tried whenever the motion is larger than ever.
+ScanStep Odometry::State::matchAtBestRate(const Frame& earlier, ScanStep step)
+{
+  const double scale = step.report.grid.scale;
+  const double size = Body{Eigen::Vector3d::Zero(), tuning::kTypicalRange * scale}.distance(
+      step.pair.step, Pose::Identity());
+  if (!step.converged() || !current.is_swept || !earlier.is_swept || step.interval.is_measured ||
+      !step.pair.areNeighbours() || current.index != earlier.index.value_or(0) + 1 ||
+      step.pair.earlier_duration < step.pair.later_duration / 2 ||
+      size < std::max(2 * rate_tested_at, tuning::kSamePose * scale)) {
+    return step;
+  }
+  rate_tested_at = size;
+  const auto sharpness_of = [](const ScanStep& one) {
+    return one.report.match.likelihood / std::pow(one.own_covariance.determinant(), 1.0 / 12);
+  };
+  const SweepPair found = step.pair;
+  const double full = clock.fullSweep();
+  const double sweeps = std::round(step.interval.seconds / full);
+  const auto match_at = [&](double rate) {
+    SweepPair pair = found;
+    pair.interval += (rate - sweeps) * full;
+    return steps.match(earlier, current, joinSmoothly(pair), {pair.interval, true}, nullptr,
+                       options);
+  };
+  // The step itself would be no fair baseline: it had a worse start, and perhaps the map.
+  double to_beat = tuning::kSharperFit * sharpness_of(match_at(sweeps));
+  for (const double other : {1.0, 2.0, 3.0}) {
+    if (other != sweeps && found.interval + (other - sweeps) * full > 0.0) {
+      const ScanStep tried = match_at(other);
+      if (tried.converged() && sharpness_of(tried) > to_beat) {
+        step = tried;
+        step.interval.is_measured = false;
+        to_beat = sharpness_of(tried);
       }
     }
   }
-  state.latest = state.current.chain;
-  step.pose = state.shared_error.applyTo(state.latest);
-  if (step.match.converged()) {
-    std::swap(state.current, state.last_good);
-    state.last_failed.index.reset();
-  } else if (step.target && !isBadInput(step.match.status)) {
-    std::swap(state.current, state.last_failed);
-  }
   return step;
 }
 
-PackedPoints Odometry::localMap() const { return state_->map.points(); }
+ScanStep Odometry::State::match(const std::optional<Pose>& guess)
+{
+  const bool has_map = options.local_map && !map.empty();
+  ScanStep step = matchTo(last_good, guess, has_map ? &map.matcher() : nullptr);
+  const auto blind_in = [](const ScanStep& one) {
+    return one.converged() ? one.report.match.unobservable_directions.size() : 7;
+  };
+  if (has_map && blind_in(step) > (map.isPlanar() ? 3U : 0U)) { // the scan before may share more
+    ScanStep direct = matchTo(last_good, guess, nullptr);
+    if (blind_in(direct) < blind_in(step)) {
+      step = std::move(direct);
+    }
+  }
+  if (!step.converged() && !isBadInput(step.report.match.status)) {
+    step = recover(std::move(step), guess);
+  }
+  return matchAtBestRate(last_good, std::move(step));
+}
+
+/// The prediction may be stale, or the sensor may have moved on from the last good scan.
+ScanStep Odometry::State::recover(ScanStep refused, const std::optional<Pose>& guess)
+{
+  const SolverOptions usual = options.solver;
+  if (!usual.search_range) { // as far as the sensor may have gone, if it stopped or turned back
+    const double way = refused.pair.step.translation().norm();
+    options.solver.search_range = {2 * (way + defaultSearchRange(options.grid.resolution).metres),
+                                   kPi};
+  }
+  ScanStep step = matchTo(last_good, guess, nullptr);
+  options.solver = usual;
+  // A lone wall or a corridor also fits turned round, so from afar only a whole pose will do.
+  if (step.converged() && (usual.search_range || isWhole(step.report.match))) {
+    return step;
+  }
+  if (!last_failed.index) {
+    return refused;
+  }
+  step = matchTo(last_failed, guess, nullptr);
+  if (!step.converged()) {
+    return refused;
+  }
+  std::swap(last_good, last_failed);
+  shared_error.restart();
+  map = {};
+  return step;
+}
+
+void Odometry::State::accept(const ScanStep& step)
+{
+  const Result& match = step.report.match;
+  if (last_good.is_swept && current.is_swept) {
+    last_good.motion = step.pair.earlier;
+  }
+  current.motion = current.is_swept ? std::optional(step.pair.later) : std::nullopt;
+  current.lacks_a_direction = !match.unobservable_directions.empty();
+  const Matrix6 turn = axesTurn(step.pair.step.linear().transpose());
+  current.covariance_in_map =
+      turn *
+      (step.own_covariance +
+       (step.is_in_map || map.empty() ? Matrix6::Zero() : last_good.covariance_in_map)) *
+      turn.transpose();
+  clock.learn(step.interval, current.index.value_or(1) - last_good.index.value_or(0));
+  velocity.learn(last_good, current, match, step.interval.seconds);
+
+  if (shared_error.needsCheckpoint()) {
+    if (options.deskew || options.local_map) { // or else the matcher holds that scan as it is
+      steps.prepare(last_good, options);
+    }
+    shared_error.startFrom(steps.matcher());
+  }
+  shared_error.add(
+      {match.transform, step.own_covariance}, [&] { return current.straightened(deskewed); },
+      options.solver);
+  // A sweep's motion is final only once the next sweep has been matched.
+  for (const Frame* frame : {&last_good, options.deskew ? nullptr : &current}) {
+    if (options.local_map && frame != nullptr && map.wants(frame->pose())) {
+      map.add(frame->straightened(deskewed), frame->pose(), options);
+    }
+  }
+}
+
+UncertainPose Odometry::State::poseOf(const Frame& frame) const
+{
+  const bool is_usable = isRigid(options.initial_pose);
+  return compose({is_usable ? options.initial_pose : PlainMatrix4::Identity()},
+                 shared_error.applyTo(frame.chain));
+}
+
+PackedPoints Odometry::localMap() const
+{
+  return state_->map.points(nearestPose(state_->options.initial_pose));
+}
 
 Odometry::Odometry() : state_(std::make_unique<State>()) {}
 

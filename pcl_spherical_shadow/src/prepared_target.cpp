@@ -18,8 +18,12 @@ void PreparedTarget::noteChange(const TargetInput& input, const Sample& sample)
   const std::size_t stride =
       strideFor(input.points.size, static_cast<std::size_t>(tuning::kMostReturnsOfAScan));
   points_.resize(model.choice().type == GridType::Spherical ? input.points.size / stride : 0);
-  for (std::size_t index = 0; index < points_.size(); ++index) {
-    std::memcpy(points_[index].data(), input.points[index * stride], sizeof(points_[0]));
+  const PointView kept{input.points.data, points_.size(), input.points.stride * stride};
+  if (kept.stride == 4 && kept.size > 0) {
+    std::memcpy(points_.data(), kept.data, kept.size * sizeof(points_[0]));
+  }
+  for (std::size_t index = 0; index < kept.size && kept.stride != 4; ++index) {
+    std::memcpy(points_[index].data(), kept[index], sizeof(points_[0]));
   }
   noteChange();
 }

@@ -65,22 +65,23 @@ inline constexpr double kRoofHeight = 1.8;        // of a sensor above its vehic
 // The verdict. Areas are in surfels' weights, and shares are those of trust/candidate.h.
 inline constexpr double kMostUnconfirmed = 0.4; // in the worst direction, for a pose that stands
 inline constexpr double kMostInTraffic = 0.6;   // the same, near the guess and if it mostly fits
-inline constexpr double kMostlyFits = 0.15;     // unconfirmed over all directions
+inline constexpr double kMostlyFits = 0.18;     // unconfirmed over all directions
 inline constexpr double kClear = 0.3;           // in the worst direction, to end the search
 inline constexpr double kClearLead = 0.05;      // over all directions, to rule out another pose
 inline constexpr double kHardlyAny = 0.12; // contradicted, where the consensus is below the next
 inline constexpr double kLeastConsensus = 0.5; // in clusters, along the weakest direction
 inline constexpr double kLeastArea = 3.0;      // confirmed in all
 inline constexpr double kAreaPerMiss = 60.0;   // the same, times the share that is unconfirmed
-inline constexpr double kAmpleArea = 5.0;      // confirmed in the weakest direction
+inline constexpr double kAmpleArea = 3.0;      // confirmed in the weakest direction
 inline constexpr double kMostHidden = 2.0;     // that counts against a pose, in each direction
 
 // Sequences.
 inline constexpr double kTypicalRange = 8.0; // turns an angle into a length
-inline constexpr double kKeyFrameSpacing = 2.0;
-inline constexpr double kMapPointSpacing = 0.2;
+inline constexpr double kUnseenBend = 0.03;  // radians, or scales, where a sweep is taken as steady
+inline constexpr double kSharperFit = 1.2;   // at another rate of sweeps, to believe that rate
+inline constexpr double kKeyFrameSpacing = 0.3; // this and the next are in the scans' radii
+inline constexpr double kMapPointSpacing = 0.03;
 inline constexpr std::size_t kKeyFrames = 15;
 inline constexpr std::size_t kStepsBetweenChecks = 5; // of the chain against a direct match
-inline constexpr int kMostDeskewRounds = 3;
 
 } // namespace pcl::spherical_shadow::tuning

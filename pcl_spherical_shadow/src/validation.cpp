@@ -1,6 +1,6 @@
 #include "validation.h"
 
-#include <Eigen/LU>
+#include "cloud/pose.h"
 
 #include <sstream>
 #include <stdexcept>
@@ -76,13 +76,6 @@ void validate(const SensorFrame& sensor)
   if (!isRotation(sensor.axes)) {
     throw std::invalid_argument("the sensor orientation is not a rotation");
   }
-}
-
-bool isRotation(const Eigen::Matrix3d& matrix)
-{
-  constexpr double kTolerance = 0.05;
-  return matrix.allFinite() && matrix.determinant() > 0.0 &&
-         (matrix.transpose() * matrix - Eigen::Matrix3d::Identity()).norm() < kTolerance;
 }
 
 } // namespace pcl::spherical_shadow

@@ -10,7 +10,4 @@ void validate(const GridOptions& options);
 void validate(const SolverOptions& options);
 void validate(const SensorFrame& sensor);
 
-/// Within what a product of float matrices, or a few printed digits, leaves of a rotation.
-bool isRotation(const Eigen::Matrix3d& matrix);
-
 } // namespace pcl::spherical_shadow

@@ -33,4 +33,27 @@ double Body::distance(const Pose& a, const Pose& b) const
   return lengthOf(difference(a, b, *this));
 }
 
+bool isRotation(const Eigen::Matrix3d& matrix)
+{
+  constexpr double kTolerance = 0.05;
+  return matrix.allFinite() && matrix.determinant() > 0.0 &&
+         (matrix.transpose() * matrix - Eigen::Matrix3d::Identity()).norm() < kTolerance;
+}
+
+bool isRigid(const PlainMatrix4& transform)
+{
+  return transform.allFinite() && isRotation(transform.topLeftCorner<3, 3>()) &&
+         (transform.row(3) - Eigen::RowVector4d::UnitW()).norm() < 1e-3;
+}
+
+Pose nearestPose(const PlainMatrix4& transform)
+{
+  Pose pose = Pose::Identity();
+  pose.linear() = Eigen::Quaterniond(Eigen::Matrix3d(transform.topLeftCorner<3, 3>()))
+                      .normalized()
+                      .toRotationMatrix();
+  pose.translation() = transform.topRightCorner<3, 1>();
+  return pose;
+}
+
 } // namespace pcl::spherical_shadow

@@ -39,4 +39,8 @@ Pose applyTwist(const Vector6& twist, const Pose& pose, const Body& body);
 /// The pivot's displacement and the rotation vector that lead from one pose to another.
 Vector6 difference(const Pose& to, const Pose& from, const Body& body);
 
+bool isRotation(const Eigen::Matrix3d& matrix);
+bool isRigid(const PlainMatrix4& transform);
+Pose nearestPose(const PlainMatrix4& transform);
+
 } // namespace pcl::spherical_shadow

@@ -1,7 +1,7 @@
 #include "cloud/deskew.h"
+#include "cloud/point_times.h"
 #include "kernels/kernels.h"
 
-#include <limits>
 #include <stdexcept>
 
 namespace pcl::spherical_shadow {
@@ -9,30 +9,30 @@ namespace {
 
 void setPhasesByAzimuth(PackedPoints& points)
 {
-  constexpr std::int32_t kColumns = 1 << 16;
-  constexpr std::int32_t kLargestStep = kColumns / 64; // from one firing to the next
+  constexpr std::int32_t kBearings = 1 << 16;
+  constexpr std::int32_t kLargestStep = kBearings / 64; // from one firing to the next
   std::vector<std::int32_t> columns(points.size());
   std::vector<float> ranges(points.size());
   kernels::locateInWedges(viewOf(points), {},
-                          {static_cast<float>(kColumns / (2 * kPi)), 0.0F, kColumns, 1},
+                          {static_cast<float>(kBearings / (2 * kPi)), 0.0F, kBearings, 1},
                           columns.data(), ranges.data());
-  std::int32_t first = kColumns;
-  std::int32_t previous = kColumns;
+  std::int32_t first = kBearings;
+  std::int32_t previous = kBearings;
   std::int64_t turned = 0;
   for (const std::int32_t column : columns) {
-    if (column < kColumns) {
-      first = first < kColumns ? first : column;
+    if (column < kBearings) {
+      first = first < kBearings ? first : column;
       turned += std::abs(column - previous) < kLargestStep ? column - previous : 0;
       previous = column;
     }
   }
-  if (std::abs(turned) < kColumns / 8) {
+  if (std::abs(turned) < kBearings / 8) {
     throw std::invalid_argument("the points are not in the order in which a lidar that spins about "
                                 "z takes them, so their azimuth gives no time");
   }
   for (std::size_t index = 0; index < points.size(); ++index) {
     const std::int32_t since_start = turned > 0 ? columns[index] - first : first - columns[index];
-    points[index][3] = static_cast<float>((since_start + kColumns) % kColumns) / kColumns - 0.5F;
+    points[index][3] = static_cast<float>((since_start + kBearings) % kBearings) / kBearings - 0.5F;
   }
 }
 
@@ -66,33 +66,17 @@ void Sweep::assign(const PointView& points, const PointTimes& times)
   }
   if (times.values.size() != points.size) {
     throw std::invalid_argument(
-        times.values.empty() ? "the points have no times: no field is named time, t, timestamp or "
-                               "offset_time; supply them, or take them from the azimuth"
-                             : "there are " + std::to_string(times.values.size()) + " times for " +
-                                   std::to_string(points.size) + " points");
+        times.values.empty()
+            ? "the points have no times: no field is named time, t, timestamp, "
+              "time_stamp, offset_time or time_sec; supply them, or take them from the azimuth"
+            : "there are " + std::to_string(times.values.size()) + " times for " +
+                  std::to_string(points.size) + " points");
   }
-  // Drivers leave the time of a beam without a return at zero.
-  double first = std::numeric_limits<double>::infinity();
-  double last = -first;
+  std::vector<double> repaired;
+  const std::vector<double>& values = checkedTimes(points, times.values, repaired, span_);
+  const double per_time = 1.0 / (span_[1] - span_[0]);
   for (std::size_t index = 0; index < points.size; ++index) {
-    const double time = times.values[index];
-    if (!(time >= first && time <= last) && isReturn(points[index])) {
-      if (!std::isfinite(time)) {
-        throw std::invalid_argument("the time of point " + std::to_string(index) +
-                                    " is not finite");
-      }
-      first = std::min(first, time);
-      last = std::max(last, time);
-    }
-  }
-  if (first == last) {
-    throw std::invalid_argument("the points' times are all the same, as when a driver leaves them "
-                                "unset or a float holds Unix time");
-  }
-  span_ = {first, last};
-  const double per_time = 1.0 / (last - first);
-  for (std::size_t index = 0; index < points.size; ++index) {
-    const double phase = (times.values[index] - first) * per_time - 0.5;
+    const double phase = (values[index] - span_[0]) * per_time - 0.5;
     points_[index][3] = std::abs(phase) < 1.0 ? static_cast<float>(phase) : 0.0F;
   }
 }

@@ -99,10 +99,17 @@ RangeImage::Hits RangeImage::aimedAt(const Patch& patch, double tolerance) const
   const Eigen::Vector3f along = patch.axes.col(2) / std::sqrt(kFootprint * patch.variances[2]);
 
   const float level = centre.head<2>().norm();
-  const float half = std::min(kWidest, kWedgesPerRadian / (along.norm() * range));
-  const float half_columns = std::min(half * range / level, kImageRows - 1.0F);
   const float column = std::atan2(centre.y(), centre.x()) * kWedgesPerRadian + 3 * kImageRows;
   const float row = std::atan2(centre.z(), level) * kWedgesPerRadian + 0.5F * kImageRows;
+  // Where beams are dense, those nearest the middle are enough.
+  const auto middle =
+      static_cast<std::size_t>(std::min(static_cast<int>(row), kImageRows - 1) * kImageColumns +
+                               static_cast<int>(column) % kImageColumns);
+  const float widest =
+      kWidest /
+      std::sqrt(std::clamp(static_cast<float>(starts_[middle + 1] - starts_[middle]), 1.0F, 25.0F));
+  const float half = std::min(widest, kWedgesPerRadian / (along.norm() * range));
+  const float half_columns = std::min(half * range / level, kImageRows - 1.0F);
   const int first_column = static_cast<int>(column - half_columns) % kImageColumns;
   const int end_column = first_column + 1 + static_cast<int>(column + half_columns) -
                          static_cast<int>(column - half_columns);

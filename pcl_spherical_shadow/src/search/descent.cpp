@@ -106,7 +106,8 @@ Update Descent::fit(const Contacts& contacts, Update update, double blur, const 
 
 Estimate Descent::from(Estimate estimate, std::size_t top_level) const
 {
-  constexpr int kMostIterations = 10;
+  // Level 2 is for the search's many starts, of which a right one is close already.
+  const int most_iterations = std::min(start_.max_iterations, top_level == 2 ? 5 : 10);
   const Pose home = estimate.pose = start_.held(estimate.pose, body_);
   const std::vector<std::size_t> chosen = probesInOverlap(home);
   for (std::size_t level = std::max<std::size_t>(top_level, 1); level >= 1 && chosen.size() > 1;
@@ -120,8 +121,7 @@ Estimate Descent::from(Estimate estimate, std::size_t top_level) const
           fit(contacts, {}, top_level > 0 ? tuning::kSearchBlur * size : tight, estimate, home);
       const double length =
           body_.lengthOf(update.twist) + body_.lengthOf(update.sweep.head<6>()) / 4;
-      settled = length < tuning::kSearchBlur / 2 * size ||
-                iteration >= std::min(kMostIterations, start_.max_iterations);
+      settled = length < tuning::kSearchBlur / 2 * size || iteration >= most_iterations;
       if (settled && level == 1) {
         update = fit(contacts, update, tight, estimate, home);
       }

@@ -63,10 +63,14 @@ public:
     const Votes votes = cast.topLeftCorner(nx, ny) + cast.topRightCorner(nx, ny) +
                         cast.bottomLeftCorner(nx, ny) + cast.bottomRightCorner(nx, ny);
     const std::int32_t least =
-        votes.block(kSurround, kSurround, nx - 2 * kSurround, ny - 2 * kSurround).maxCoeff() * 3 /
-        5;
+        votes.block(kSurround, kSurround, nx - kSurround - kSurround, ny - kSurround - kSurround)
+            .maxCoeff() *
+        3 / 5;
     std::vector<Placement> peaks;
     for (Eigen::Index y = kSurround; y < ny - kSurround; ++y) {
+      if (votes.col(y).maxCoeff() <= least) {
+        continue;
+      }
       for (Eigen::Index x = kSurround; x < nx - kSurround; ++x) {
         if (votes(x, y) > least && votes(x, y) == votes.block<3, 3>(x - 1, y - 1).maxCoeff()) {
           constexpr int kSide = 2 * kSurround + 1;
@@ -92,7 +96,7 @@ private:
     for (const Wall& voter : voters) {
       const Eigen::Vector2f place = turn * voter.place;
       const std::vector<Eigen::Vector2f>& walls =
-          walls_[static_cast<std::size_t>(voter.heading + (yaw / kPi + 4) * kHeadings + 0.5) %
+          walls_[static_cast<std::size_t>(std::lrint(voter.heading + (yaw / kPi + 4) * kHeadings)) %
                  kHeadings];
       auto wall = std::partition_point(walls.begin(), walls.end(), [&](const Eigen::Vector2f& one) {
         return one.y() < place.y();
@@ -160,7 +164,7 @@ std::vector<Placement> findPeaks(const FloorPlan& target, const FloorPlan& sourc
   std::transform(voters.begin(), voters.end(), radii.begin(),
                  [](const Wall& voter) { return voter.place.norm(); });
   const double reach = quantile(radii, 1.0);
-  const double typical = std::max(quantile(radii, 0.5), 8.0);
+  const double typical = std::clamp(quantile(radii, 0.5), 8.0, 24.0);
   const double step = 1.2 / typical; // moves the typical wall by about a cell
   const auto steps = static_cast<std::size_t>(std::ceil(kPi / step));
   std::vector<std::vector<Placement>> by_yaw(2 * steps + 1);
@@ -187,7 +191,7 @@ std::vector<Placement> findPeaks(const FloorPlan& target, const FloorPlan& sourc
       return (higher.shift - peak.shift).norm() < 2.0 &&
              std::abs(std::remainder(higher.yaw - peak.yaw, 2 * kPi)) < 2.5 * step;
     };
-    if (peak.votes > 0.5 * all[0].votes &&
+    if (peak.votes > 0.6 * all[0].votes &&
         std::none_of(distinct.begin(), distinct.end(), is_same)) {
       distinct.push_back(peak);
     }

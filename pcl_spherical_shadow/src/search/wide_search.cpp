@@ -33,8 +33,7 @@ std::vector<Eigen::Vector3d> upsNear(const Eigen::Vector3d& expected,
   return ups;
 }
 
-std::vector<Eigen::Vector3d> directionsOf(const CubeLayout& layout,
-                                          const std::vector<Surfel>& surfels)
+std::vector<Eigen::Vector3d> likelyUps(const CubeLayout& layout, const std::vector<Surfel>& surfels)
 {
   return layout.scan_normal.isZero() ? mainDirections(surfels) : std::vector{layout.scan_normal};
 }
@@ -46,7 +45,7 @@ std::vector<FloorPlan> floorPlansOf(const CubeGrid& target, double radius)
   const CubeLayout& layout = target.layout();
   const std::vector<Surfel> surfels =
       target.surfels(layout.origin, std::numeric_limits<double>::infinity(), false);
-  const std::vector<Eigen::Vector3d> directions = directionsOf(layout, surfels);
+  const std::vector<Eigen::Vector3d> directions = likelyUps(layout, surfels);
   const double cell = std::clamp(radius / 8, layout.sizeAt(1) / 4, layout.sizeAt(1));
   std::vector<FloorPlan> plans;
   plans.emplace_back(surfels, layout.origin, upsNear(Eigen::Vector3d::UnitZ(), directions)[0],
@@ -61,7 +60,7 @@ std::vector<Levelling> levellingsFor(const std::vector<FloorPlan>& plans, const 
                                      const Start& start)
 {
   const std::vector<Eigen::Vector3d> directions =
-      directionsOf(source.cubes().layout(), source.surfels());
+      likelyUps(source.cubes().layout(), source.surfels());
   std::vector<Levelling> levellings;
   for (const FloorPlan& plan : plans) {
     const Eigen::Vector3d expected = start.guess.pose.linear().transpose() * plan.up();

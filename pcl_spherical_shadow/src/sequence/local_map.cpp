@@ -1,21 +1,26 @@
 #include "sequence/local_map.h"
 
 #include "cloud/moments.h"
-#include "cloud/sampling.h"
+#include "cloud/planar_scan.h"
 #include "tuning.h"
 
 namespace pcl::spherical_shadow {
 
-bool LocalMap::wants(const Pose& pose, double scale) const
+bool LocalMap::wants(const Pose& pose) const
 {
-  return empty() || Body{Eigen::Vector3d::Zero(), tuning::kTypicalRange * scale}.distance(
-                        pose, last_) > tuning::kKeyFrameSpacing * scale;
+  return empty() || Body{Eigen::Vector3d::Zero(), radius_}.distance(pose, last_) >
+                        tuning::kKeyFrameSpacing * radius_;
 }
 
-void LocalMap::add(const PointView& scan, const Pose& pose, double scale,
-                   const OdometryOptions& options)
+void LocalMap::add(const PointView& scan, const Pose& pose, const OdometryOptions& options)
 {
-  spacing_ = empty() ? tuning::kMapPointSpacing * scale : spacing_;
+  Sample sample;
+  takeSample(scan, 1000, 1, sample);
+  radius_ = sample.radius;
+  if (empty()) {
+    spacing_ = std::clamp(tuning::kMapPointSpacing * radius_, 1e-9, options.grid.resolution / 4);
+    is_planar_ = !planarScanNormal(sample, Eigen::Vector3d::Zero()).isZero();
+  }
   last_ = pose;
   ring_.resize(tuning::kKeyFrames);
   const std::size_t slot = added_++ % ring_.size();
@@ -47,11 +52,14 @@ void LocalMap::add(const PointView& scan, const Pose& pose, double scale,
       std::to_string(slot), options.solver.threads);
 }
 
-PackedPoints LocalMap::points() const
+PackedPoints LocalMap::points(const Pose& placement) const
 {
   PackedPoints points;
   for (const KeyFrame& frame : ring_) {
-    points.insert(points.end(), frame.points.begin(), frame.points.end());
+    for (const std::array<float, 4>& point : frame.points) {
+      Eigen::Vector3f::Map(points.emplace_back().data()) =
+          (placement * toVector(point.data())).cast<float>();
+    }
   }
   return points;
 }

@@ -11,12 +11,13 @@ namespace pcl::spherical_shadow {
 class LocalMap {
 public:
   /// Whether a scan from here is far enough from the last key frame to become one.
-  bool wants(const Pose& pose, double scale) const;
-  void add(const PointView& scan, const Pose& pose, double scale, const OdometryOptions& options);
+  bool wants(const Pose& pose) const;
+  void add(const PointView& scan, const Pose& pose, const OdometryOptions& options);
 
   bool empty() const { return added_ == 0; }
   Matcher& matcher() { return matcher_; }
-  PackedPoints points() const;
+  bool isPlanar() const { return is_planar_; }
+  PackedPoints points(const Pose& placement) const;
 
 private:
   struct KeyFrame {
@@ -28,7 +29,9 @@ private:
   std::vector<KeyFrame> ring_;
   std::size_t added_ = 0;
   Pose last_ = Pose::Identity();
+  double radius_ = 0.0; // of the last key frame
   double spacing_ = 0.0;
+  bool is_planar_ = false;
   CellTable taken_;
 };
 

@@ -8,21 +8,33 @@
 
 namespace pcl::spherical_shadow {
 
-/// Two sweeps, whose middle instants are `interval` sweeps apart.
+/// Two sweeps, whose middle instants are `interval` apart. Times are in seconds.
 struct SweepPair {
   SweepMotion earlier;
   SweepMotion later;
   Pose step = Pose::Identity();
   double interval = 1.0;
+  double earlier_duration = 1.0;
+  double later_duration = 1.0;
+
+  /// Whether so little lies between them that the path there can be inferred.
+  bool areNeighbours() const
+  {
+    return interval > 0.0 && interval < 3.5 * std::max(earlier_duration, later_duration);
+  }
 };
 
-/// The later sweep and the step to it, if the motion goes on as it was.
-SweepPair extrapolate(const SweepMotion& earlier, double interval);
+/// Fills in the later sweep and the step to it, if the motion goes on as it was.
+SweepPair extrapolate(SweepPair pair);
 
 /// Adds to both motions what makes them join smoothly. The step stays as it is.
 SweepPair joinSmoothly(SweepPair pair);
 
-/// By the sweeps' own times where those are on one clock, and otherwise by counting scans.
-double intervalBetween(const Sweep& earlier, const Sweep& later, std::size_t scans_apart);
+/// For a short sweep and the full one after it: gives both the one steady motion that fits the
+/// step.
+SweepPair joinSteadily(SweepPair pair);
+
+/// How long the step takes at the sweeps' own speed. The pair's interval if they hardly move.
+double intervalByMotion(const SweepPair& pair, double scale);
 
 } // namespace pcl::spherical_shadow

@@ -72,13 +72,17 @@ double Consensus::at(double offset) const
   return sum;
 }
 
-double Consensus::total() const
+double Consensus::outlierShare(double offset, double tolerance) const
 {
-  double sum = 0.0;
+  double outliers = 0.0;
+  double all = 1.0;
   for (const Cluster& cluster : clusters_) {
-    sum += cluster.weight;
+    all += cluster.weight;
+    outliers += std::abs(cluster.offset - offset) > tolerance
+                    ? cluster.weight * (1.0 - cluster.agreesWith(offset))
+                    : 0.0;
   }
-  return sum;
+  return outliers / all;
 }
 
 double Consensus::strongestOutlier() const

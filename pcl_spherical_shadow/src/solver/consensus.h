@@ -14,8 +14,8 @@ public:
             const Eigen::Vector3d& direction, double scale);
 
   double at(double offset) const;
-  /// What it would be if all agreed.
-  double total() const;
+  /// Of the clusters that disagree by more than `tolerance`, and so are not merely distorted.
+  double outlierShare(double offset, double tolerance) const;
   /// The offset with the largest consensus among the outliers. Zero if there are none.
   double strongestOutlier() const;
   /// 0 for the rows that disagree with this offset, and 1 for all others.

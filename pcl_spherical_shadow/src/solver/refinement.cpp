@@ -83,7 +83,7 @@ Solution refine(const TargetModel& target, const SourceModel& source, const Esti
          solution.ending == Solution::Ending::StillMoving) {
     // The first pass only has to bring the points into the right voxels.
     const bool rehearsal = robust && solution.iterations == 0 && start.max_iterations > 1 &&
-                           4 * source.sample().size <= source.points().size;
+                           2 * source.sample().size <= source.points().size;
     pass(rehearsal ? source.sample() : source.points(), source, threads, workspace, solution);
     if (rows.size() < kFewestRows) {
       solution.ending = Solution::Ending::TooFewVoxels;

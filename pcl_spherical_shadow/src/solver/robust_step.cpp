@@ -101,7 +101,8 @@ Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const Start& start
   const bool moves = consensus.at(other) + tuning::kChanceConsensus >
                      tuning::kOutweighs * (consensus.at(0.0) + tuning::kChanceConsensus);
   step.consensus = consensus.at(moves ? other : 0.0);
-  step.outlier_share = 1.0 - (step.consensus + 1.0) / (consensus.total() + 1.0);
+  step.outlier_share =
+      consensus.outlierShare(moves ? other : 0.0, tuning::kOnSurface * annealing.scale);
   if (!moves && consensus.at(other) > tuning::kCompeting * step.consensus) {
     step.competing_shift = other * weakest;
   }

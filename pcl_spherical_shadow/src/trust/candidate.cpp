@@ -60,7 +60,13 @@ bool Candidate::stands() const
 
 bool Candidate::isClear() const
 {
-  return stands() && std::max(fit.unconfirmed, solution->outlier_share) < tuning::kClear &&
+  if (!stands()) {
+    return false;
+  }
+  // Where one or two clusters fix a direction, they may be vehicles, and the outliers the scene.
+  const double most_outliers =
+      solution->consensus > tuning::kClustersToCheck ? tuning::kClear : tuning::kClearLead;
+  return fit.unconfirmed < tuning::kClear && solution->outlier_share < most_outliers &&
          (fit.least_area > tuning::kAmpleArea || fit.unconfirmed_overall < tuning::kClearLead);
 }
 

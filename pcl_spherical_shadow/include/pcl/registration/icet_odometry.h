@@ -1,6 +1,9 @@
 #pragma once
 
+#include <pcl/spherical_shadow/adapters/language_check.h>
+
 #include <pcl/spherical_shadow/adapters/cloud_view.h>
+#include <pcl/spherical_shadow/adapters/failure_log.h>
 #include <pcl/spherical_shadow/adapters/sensor_setting.h>
 #include <pcl/spherical_shadow/adapters/time_field.h>
 #include <pcl/spherical_shadow/odometry.h>
@@ -9,9 +12,11 @@ namespace pcl {
 
 /** \brief Follows a lidar from scan to scan, and predicts the error of each step and of the pose.
  *
- * It stands in for pcl::registration::IncrementalRegistration, and adds motion prediction,
- * deskewing, a local map and the bridging of failed scans. Covariances are in the convention of
- * ICETRegistration::getCovariance(). Bad input never throws: it ends in false and a status.
+ * It has the methods of pcl::registration::IncrementalRegistration, and adds motion prediction,
+ * deskewing, a local map and the bridging of failed scans. Its estimates differ from that class's:
+ * each is the motion since the call before, and the first is ignored; see setInitialPose().
+ * Covariances are in the convention of ICETRegistration::getCovariance(). Bad input never throws:
+ * it ends in false and a status.
  */
 template <typename PointT, typename Scalar = float>
 class ICETOdometry {
@@ -24,7 +29,8 @@ public:
   using Matrix6d = Eigen::Matrix<double, 6, 6>;
   using Status = spherical_shadow::Status;
 
-  /** \brief Adds the next scan, whose motion is predicted from the ones before.
+  /** \brief Adds the next scan, whose motion is predicted from the ones before and from its
+   * header.stamp.
    *
    * If it returns false, the pose is that prediction with a huge covariance. The next scan is then
    * matched to the last good one.
@@ -45,7 +51,7 @@ public:
 
   /** \name Results for the last scan */
   ///@{
-  /** \brief In the frame of the first scan. */
+  /** \brief In the frame of the first scan, moved by the initial pose. */
   Matrix4 getAbsoluteTransform() const { return step_.pose.transform.template cast<Scalar>(); }
   /** \brief With the errors that steps share, as far as the sequence has shown them. */
   Matrix6d getAbsoluteCovariance() const { return step_.pose.covariance; }
@@ -56,8 +62,8 @@ public:
   const std::string& getStatusMessage() const { return step_.match.message; }
   /** \brief Zero unless deskewing. */
   const spherical_shadow::SweepMotion& getSweepMotion() const { return step_.match.sweep; }
-  /** \brief All of that and more, such as the blind directions and the previous sweep's refined
-   * motion. */
+  /** \brief All of that and more, such as the unobservable directions and the previous sweep's
+   * refined motion. */
   const spherical_shadow::OdometryStep& getStep() const { return step_; }
   /** \brief The local map's positions, in the frame of the first scan. Empty without one. */
   PointCloudPtr getMap() const;
@@ -77,6 +83,32 @@ public:
   void setUseLocalMap(bool use) { options_.local_map = use; }
   bool getUseLocalMap() const { return options_.local_map; }
 
+  /** \brief The first scan's pose, taken as exact. Absolute results and the map are in its frame of
+   * reference. The identity by default. */
+  void setInitialPose(const Matrix4& pose) { options_.initial_pose = pose.template cast<double>(); }
+  Matrix4 getInitialPose() const { return options_.initial_pose.template cast<Scalar>(); }
+
+  /** \brief Holds axes of each step at the prediction, so they stay at zero unless you give
+   * estimates. The axes are those of the scan before, or with a local map those of the first. */
+  void setFixedAxes(const spherical_shadow::FixedAxes& axes) { options_.solver.fixed_axes = axes; }
+  void setFixedAxes(bool x, bool y, bool z, bool roll, bool pitch, bool yaw)
+  {
+    setFixedAxes({x, y, z, roll, pitch, yaw});
+  }
+  const spherical_shadow::FixedAxes& getFixedAxes() const { return options_.solver.fixed_axes; }
+
+  /** \brief How far off a prediction may be. Unless it is set, it widens after a refusal. */
+  void setSearchRange(double metres, double radians)
+  {
+    options_.solver.search_range = {metres, radians};
+  }
+  std::pair<double, double> getSearchRange() const
+  {
+    const spherical_shadow::SearchRange range = options_.solver.search_range.value_or(
+        spherical_shadow::defaultSearchRange(options_.grid.resolution));
+    return {range.metres, range.radians};
+  }
+
   /** \brief This and the next two are as in ICETRegistration. */
   void setResolution(float resolution) { options_.grid.resolution = resolution; }
   float getResolution() const { return static_cast<float>(options_.grid.resolution); }
@@ -95,6 +127,7 @@ private:
   spherical_shadow::OdometryInput input_;
   spherical_shadow::Odometry odometry_;
   spherical_shadow::OdometryStep step_;
+  spherical_shadow::FailureLog log_;
 };
 
 } // namespace pcl

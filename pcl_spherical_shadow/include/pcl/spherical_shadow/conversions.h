@@ -19,7 +19,7 @@ inline std::array<double, 36> toRosCovariance(const PlainMatrix6& covariance)
 /** \brief For gtsam::Pose3: rotation first, on the source's axes.
  *
  * Pass it to noiseModel::Gaussian::Covariance(matrix, false). Without the `false`, GTSAM drops
- * correlations that it thinks small. Its Information() cannot take a blind direction.
+ * correlations that it thinks small. Its Information() cannot take an unobservable direction.
  */
 inline PlainMatrix6 toGtsamCovariance(const PlainMatrix4& pose, const PlainMatrix6& covariance)
 {

@@ -12,18 +12,25 @@ struct OdometryOptions {
   bool deskew = false;
   /** \brief Matches each scan to the last key frames, and not to the scan before alone. */
   bool local_map = false;
+  /** \brief The first scan's pose. All poses, and the map, are given in its frame of reference. */
+  PlainMatrix4 initial_pose = PlainMatrix4::Identity();
 };
 
 struct OdometryInput {
   /** \brief An empty view stands for a scan that was lost. */
   PointView points;
   SensorFrame sensor = {};
-  /** \brief Read only when deskewing. */
+  /** \brief For deskewing. If they run on from scan to scan, they also say when each was taken. */
   PointTimes times = {};
   /** \brief Takes this scan as rigid even when deskewing, as for a map or a deskewed copy. */
   bool is_rigid = false;
   /** \brief The motion since the scan before, in place of the prediction. */
   std::optional<PlainMatrix4> guess = {};
+  /** \brief When the scan was taken, in seconds on any one clock. */
+  std::optional<double> stamp = {};
+  /** \brief What was subtracted from far coordinates to keep them exact as floats. The guess and
+   * the prediction are in the original coordinates, and the results between the points as given. */
+  Eigen::Vector3d offset = Eigen::Vector3d::Zero();
 };
 
 struct OdometryStep {
@@ -39,8 +46,8 @@ struct OdometryStep {
   GridChoice grid;
   /** \brief What the user should know about the target; empty as a rule. */
   std::string warning;
-  /** \brief In the first scan's frame. After a failure it is the prediction, with a huge
-   * covariance. */
+  /** \brief In the first scan's frame, moved by the initial pose. After a failure it is the
+   * prediction, with a huge covariance. */
   UncertainPose pose;
 };
 

@@ -40,11 +40,18 @@ struct SweepPrior {
   double turn_deviation = 0.2;
 };
 
-/** \brief Whether drivers give a point's time this name: Velodyne's, Ouster's, Hesai's, RoboSense's
- * or Livox's. Only the order and spacing of the times matter, so their unit need not be known. */
+/** \brief Whether drivers give a point's time this name: Velodyne's, Ouster's, Hesai's,
+ * RoboSense's, Livox's or Autoware's. The unit need not be known. */
 inline bool isTimeField(std::string_view name)
 {
-  return name == "time" || name == "t" || name == "timestamp" || name == "offset_time";
+  return name == "time" || name == "t" || name == "timestamp" || name == "offset_time" ||
+         name == "time_stamp";
+}
+
+/** \brief Some drivers split the time into these two. This is the field's unit in seconds, or 0. */
+inline double secondsOfSplitTimeField(std::string_view name)
+{
+  return name == "time_sec" ? 1.0 : name == "time_nsec" ? 1e-9 : 0.0;
 }
 
 /** \brief The time of each point of a cloud, in any unit and from any start. */
@@ -59,13 +66,15 @@ struct PointTimes {
 /** \brief A cloud's points, each with its phase as the fourth float. */
 class PCL_SPHERICAL_SHADOW_EXPORT Sweep {
 public:
-  /** \throws std::invalid_argument if the times are missing, all the same, or not finite. */
+  /** \brief Repairs stray times and a clock that wraps.
+   * \throws std::invalid_argument if the times are missing, all the same, not finite, too coarse or
+   * of two clocks. */
   void assign(const PointView& points, const PointTimes& times);
   /** \brief For a scan that is taken as rigid: every phase is 0. */
   void assignInstant(const PointView& points);
 
   PointView view() const { return viewOf(points_); }
-  /** \brief The first and the last time, as they were given. Zero if taken from the azimuth. */
+  /** \brief The first and the last time, in the unit given. Zero if taken from the azimuth. */
   const std::array<double, 2>& span() const { return span_; }
 
   /** \brief The points in the frame of the middle instant. What is no return stays so. */

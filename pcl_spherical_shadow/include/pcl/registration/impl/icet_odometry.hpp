@@ -11,10 +11,15 @@ bool ICETOdometry<PointT, Scalar>::add(const PointCloudConstPtr& cloud,
   spherical_shadow::PackedPoints packed;
   input_.points = {};
   input_.guess = guess;
+  input_.stamp.reset();
   if (cloud) {
+    if (cloud->header.stamp != 0) {
+      input_.stamp = 1e-6 * static_cast<double>(cloud->header.stamp);
+    }
     input_.points = spherical_shadow::viewOf(*cloud, nullptr, packed);
     input_.sensor = sensor_.fittingFrameFor(*cloud, input_.points, "ICETOdometry");
-    if (options_.deskew) {
+    input_.times.values.clear();
+    if (options_.deskew || !input_.stamp) {
       spherical_shadow::TimeFieldReader<PointT>::read(*cloud, input_.times.values);
     }
   }
@@ -23,9 +28,7 @@ bool ICETOdometry<PointT, Scalar>::add(const PointCloudConstPtr& cloud,
   if (!step_.warning.empty()) {
     PCL_WARN("[pcl::ICETOdometry::registerCloud] %s\n", step_.warning.c_str());
   }
-  if (!step_.match.converged()) {
-    PCL_WARN("[pcl::ICETOdometry::registerCloud] %s\n", step_.match.message.c_str());
-  }
+  log_.note("ICETOdometry::registerCloud", step_.match);
   return step_.match.converged();
 }
 

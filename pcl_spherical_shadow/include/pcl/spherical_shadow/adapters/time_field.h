@@ -19,7 +19,8 @@ public:
   static void read(const PointCloud<PointT>& cloud, std::vector<double>& times)
   {
     times.clear();
-    for_each_type<typename traits::fieldList<PointT>::type>(TimeFieldReader(cloud, times));
+    bool is_done = false;
+    for_each_type<typename traits::fieldList<PointT>::type>(TimeFieldReader(cloud, times, is_done));
   }
 
   template <typename Key>
@@ -27,28 +28,31 @@ public:
   {
     using Value = typename traits::datatype<PointT, Key>::type;
     if constexpr (std::is_arithmetic_v<Value>) {
-      if (times_.empty() && isTimeField(traits::name<PointT, Key>::value)) {
-        times_.resize(cloud_.size());
-        for (std::size_t index = 0; index < times_.size(); ++index) {
-          Value time{};
-          std::memcpy(&time,
-                      reinterpret_cast<const char*>(&cloud_[index]) +
-                          traits::offset<PointT, Key>::value,
-                      sizeof(time));
-          times_[index] = static_cast<double>(time);
-        }
+      const std::string_view name = traits::name<PointT, Key>::value;
+      const bool is_whole = !is_done_ && isTimeField(name);
+      const double unit = is_whole ? 1.0 : is_done_ ? 0.0 : secondsOfSplitTimeField(name);
+      is_done_ = is_done_ || is_whole;
+      times_.resize(unit > 0.0 ? cloud_.size() : times_.size());
+      for (std::size_t index = 0; index < times_.size() && unit > 0.0; ++index) {
+        Value time{};
+        std::memcpy(&time,
+                    reinterpret_cast<const char*>(&cloud_[index]) +
+                        traits::offset<PointT, Key>::value,
+                    sizeof(time));
+        times_[index] = (is_whole ? 0.0 : times_[index]) + unit * static_cast<double>(time);
       }
     }
   }
 
 private:
-  TimeFieldReader(const PointCloud<PointT>& cloud, std::vector<double>& times)
-      : cloud_(cloud), times_(times)
+  TimeFieldReader(const PointCloud<PointT>& cloud, std::vector<double>& times, bool& is_done)
+      : cloud_(cloud), times_(times), is_done_(is_done)
   {
   }
 
   const PointCloud<PointT>& cloud_;
   std::vector<double>& times_;
+  bool& is_done_;
 };
 
 } // namespace pcl::spherical_shadow

@@ -11,5 +11,12 @@ else()
 endif()
 
 add_executable(user_program user_program.cpp)
-target_link_libraries(user_program PRIVATE pcl_spherical_shadow::pcl_spherical_shadow
-                                           pcl_spherical_shadow::simulation)
+# The plain signature, which catkin's and ament's macros use, does not mix with PRIVATE.
+target_link_libraries(user_program m)
+target_link_libraries(user_program pcl_spherical_shadow::pcl_spherical_shadow
+                                   pcl_spherical_shadow::simulation)
+
+add_library(old_standard OBJECT EXCLUDE_FROM_ALL user_program.cpp)
+target_link_libraries(old_standard pcl_spherical_shadow::pcl_spherical_shadow)
+set_source_files_properties(user_program.cpp PROPERTIES COMPILE_OPTIONS
+                            $<$<STREQUAL:$<TARGET_PROPERTY:NAME>,old_standard>:-std=c++14>)

@@ -32,6 +32,11 @@ cmake -S project -B out -DCMAKE_PREFIX_PATH="$scratch/usr" -DGIT_URL="${git_url:
   -DCMAKE_CXX_FLAGS="${3:-}" >/dev/null
 cmake --build out --parallel 2
 out/user_program
+errors=$(cmake --build out --target old_standard 2>&1 | grep 'error:' || true)
+if [[ $(wc -l <<<"$errors") != 1 || $errors != *-std=c++17* ]]; then
+  echo "check.sh: C++14 must give one error that says what to change, not: $errors" >&2
+  exit 1
+fi
 if ldd out/user_program | grep -i vtk; then
   echo "check.sh: the library must not bring in VTK" >&2
   exit 1

@@ -5,8 +5,11 @@
 
 #include <iostream>
 
-struct EIGEN_ALIGN16 DriverPoint {
-  PCL_ADD_POINT4D
+// Like Autoware's, it lacks PCL's `data`.
+struct DriverPoint {
+  float x;
+  float y;
+  float z;
   double time;
   std::uint16_t ring;
 };
@@ -35,6 +38,7 @@ int main()
   filter.filter(kept);
 
   pcl::ICETRegistration<DriverPoint> icet;
+  icet.setUseNdtScore(true);
   icet.setInputTarget(target);
   icet.setInputSource(source);
   Cloud aligned;
@@ -47,5 +51,6 @@ int main()
   const bool filtered = !kept.empty() && kept.size() < target->size();
   const bool matched = icet.hasConverged() && std::abs(advance - 0.5) < 0.005 && deviation < 0.005;
   const double fitness = icet.getFitnessScore(1.0);
-  return filtered && matched && aligned.back().ring == 63 && fitness > 0.0 && fitness < 0.1 ? 0 : 1;
+  const bool scored = fitness > 0.0 && fitness < 0.1 && icet.getTransformationProbability() > 1.0;
+  return filtered && matched && scored && aligned.back().ring == 63 ? 0 : 1;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <pcl/spherical_shadow/adapters/language_check.h>
+
 #include <pcl/spherical_shadow/adapters/shadow_filter_base.h>
 
 #include <pcl/filters/filter_indices.h>

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <pcl/spherical_shadow/adapters/language_check.h>
+
 #include <pcl/spherical_shadow/adapters/cloud_view.h>
+#include <pcl/spherical_shadow/adapters/failure_log.h>
 #include <pcl/spherical_shadow/adapters/lazy_kdtree.h>
+#include <pcl/spherical_shadow/adapters/ndt_score.h>
 #include <pcl/spherical_shadow/adapters/sensor_setting.h>
 #include <pcl/spherical_shadow/adapters/time_field.h>
 #include <pcl/spherical_shadow/matcher.h>
@@ -101,11 +105,13 @@ public:
 
   /** \name Results of the last alignment */
   ///@{
-  /** \brief pcl::Registration's, and also for differing point types. */
+  /** \brief pcl::Registration's, and also for differing point types and those without `data`. */
   template <typename... Arguments>
   double getFitnessScore(const Arguments&... arguments)
   {
-    if constexpr (std::is_same_v<PointSource, PointTarget> || sizeof...(Arguments) > 1) {
+    if constexpr ((std::is_same_v<PointSource, PointTarget> &&
+                   spherical_shadow::kHasData<PointSource>) ||
+                  sizeof...(Arguments) > 1) {
       return Base::getFitnessScore(arguments...);
     } else {
       return fitnessAcrossTypes(arguments...);
@@ -129,10 +135,19 @@ public:
   {
     return state_.result.voxels;
   }
-  /** \brief From 0 to 1: how much of the source lies on the target's surfaces. */
-  double getTransformationLikelihood() const { return state_.result.likelihood; }
+  /** \brief The information as fast_gicp orders it: rotation first, and for a motion that is
+   * applied on the left of the pose. */
+  Matrix6d getFinalHessian() const;
+  /** \brief From 0 to 1: how much of the source lies on the target's surfaces. After
+   * setUseNdtScore(true), NDT's own score. */
+  double getTransformationLikelihood() const;
   /** \brief NDT's older name for getTransformationLikelihood(). */
-  double getTransformationProbability() const { return state_.result.likelihood; }
+  double getTransformationProbability() const { return getTransformationLikelihood(); }
+  /** \brief Autoware's score of the final pose, computed when read; 0 after a failure. */
+  double getNearestVoxelTransformationLikelihood() const
+  {
+    return state_.ndt_scorer.scores().nearest_voxel_likelihood;
+  }
   /** \brief Of the surface that both scans can see, the share that one's beams pass through, in the
    * worst direction. It is near 0 at a right pose in a scene that stands still. */
   double getContradictedShare() const { return state_.result.contradicted_share; }
@@ -215,7 +230,7 @@ public:
   void setStepSize(double step_size) { state_.step_size = step_size; }
   double getStepSize() const { return state_.step_size; }
 
-  /** \brief Must be from 0 to 1, and has no effect: outliers are found from the residuals. */
+  /** \brief Must be from 0 to 1, and affects only NDT's scores. */
   void setOutlierRatio(double ratio) { state_.outlier_ratio = ratio; }
   double getOutlierRatio() const { return state_.outlier_ratio; }
   /** \brief The spelling of PCL 1.13 and before. */
@@ -225,6 +240,22 @@ public:
   /** \brief 1 by default; 0 means all cores. The result is the same to the bit. */
   void setNumberOfThreads(unsigned int threads = 0) { state_.solver.threads = threads; }
   unsigned int getNumberOfThreads() const { return state_.solver.threads; }
+  /** \brief The spelling of ndt_omp and fast_gicp. */
+  void setNumThreads(int threads)
+  {
+    setNumberOfThreads(static_cast<unsigned int>(std::max(threads, 0)));
+  }
+  int getNumThreads() const { return static_cast<int>(getNumberOfThreads()); }
+  /** \brief Takes any library's enum, and has no effect: a point has one voxel. */
+  template <typename Method>
+  void setNeighborhoodSearchMethod(Method /*method*/)
+  {
+  }
+
+  /** \brief Makes getTransformationLikelihood() NDT's own score of the final pose, and 0 after a
+   * failure. It is computed when read, so the clouds must not change before that. */
+  void setUseNdtScore(bool use = true) { state_.use_ndt_score = use; }
+  bool getUseNdtScore() const { return state_.use_ndt_score.value_or(false); }
 
   /** \brief From NDT's x, y, z, roll, pitch, yaw to Translation * Rx * Ry * Rz. */
   static void convertTransform(const Vector6d& pose, Affine3& transform);
@@ -308,6 +339,7 @@ protected:
 
 private:
   using LazyTree = spherical_shadow::LazyKdTree<PointTarget>;
+  using Scorer = spherical_shadow::NdtScorer<PointSource, PointTarget>;
 
   struct State {
     spherical_shadow::GridOptions options;
@@ -325,6 +357,10 @@ private:
     IndicesPtr refused_indices; // the user's, while they reach outside the source
     typename Base::PointRepresentationConstPtr point_representation; // private in the base
     spherical_shadow::Result result;
+    spherical_shadow::FailureLog failure_log;
+    mutable std::optional<bool> use_ndt_score; // unset until chosen, or warned about
+    mutable Scorer ndt_scorer;
+    bool scorer_has_target = false;
   };
 
   template <typename Setting, typename Value>
@@ -347,8 +383,11 @@ private:
   /** \brief `output` may be `source` itself. */
   void solve(const PointCloudSource& source, PointCloudSource& output, const Matrix4& guess);
   /** \brief Gives the source deskewed, or else a refusal in the result. */
-  void solveSweep(const PointCloudSource& source, const spherical_shadow::PointView& points,
-                  PointCloudSource& output, const Matrix4& guess);
+  spherical_shadow::PackedPoints solveSweep(const PointCloudSource& source,
+                                            const spherical_shadow::PointView& points,
+                                            const Matrix4& guess);
+  void prepareNdtScores(spherical_shadow::PackedPoints&& deskewed, bool source_has_moved);
+  std::vector<PointCloudTargetConstPtr> targetPieces() const;
   spherical_shadow::SolverOptions solverOptions() const;
   void prepareTarget();
   void preparePiece(const std::string& id, const PointCloud<PointTarget>& piece);

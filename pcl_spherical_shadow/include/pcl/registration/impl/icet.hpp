@@ -90,6 +90,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::prepareTarget()
     preparePiece(id, *piece);
   }
   state_.target_is_stale = false;
+  state_.scorer_has_target = false;
   if (!state_.matcher.targetWarning().empty()) {
     PCL_WARN("[pcl::ICETRegistration::setInputTarget] %s\n",
              state_.matcher.targetWarning().c_str());
@@ -139,16 +140,24 @@ bool ICETRegistration<PointSource, PointTarget, Scalar>::removeTarget(const std:
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>
-void ICETRegistration<PointSource, PointTarget, Scalar>::notePiecesChanged()
+auto ICETRegistration<PointSource, PointTarget, Scalar>::targetPieces() const
+    -> std::vector<PointCloudTargetConstPtr>
 {
   std::vector<PointCloudTargetConstPtr> pieces;
   pieces.reserve(state_.pieces.size());
   for (const auto& [id, piece] : state_.pieces) {
     pieces.push_back(piece);
   }
+  return pieces;
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+void ICETRegistration<PointSource, PointTarget, Scalar>::notePiecesChanged()
+{
+  state_.scorer_has_target = false;
   LazyTree for_joining;
   auto* own_tree = this->force_no_recompute_ ? nullptr : dynamic_cast<LazyTree*>(this->tree_.get());
-  this->target_ = (own_tree != nullptr ? *own_tree : for_joining).rememberPieces(std::move(pieces));
+  this->target_ = (own_tree != nullptr ? *own_tree : for_joining).rememberPieces(targetPieces());
   this->target_cloud_updated_ = own_tree == nullptr;
   for_joining.joinPieces(); // a tree of the user's needs the whole map
   state_.grid = nullptr;
@@ -231,7 +240,8 @@ double
 ICETRegistration<PointSource, PointTarget, Scalar>::fitnessAcrossTypes(double max_squared_distance)
 {
   PointCloudSource aligned;
-  transformPointCloud(*this->input_, aligned, this->final_transformation_);
+  spherical_shadow::transformCloud(*this->input_, aligned, this->final_transformation_,
+                                   state_.solver.threads);
   Indices nearest(1);
   std::vector<float> squared_distance(1);
   double sum = 0.0;
@@ -277,6 +287,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
                                                                const Matrix4& guess)
 {
   this->converged_ = false; // stands if memory runs out
+  state_.ndt_scorer.setAlignment(std::nullopt);
   if (state_.target_is_stale) {
     prepareTarget();
   }
@@ -288,8 +299,13 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
                                                  ? spherical_shadow::viewOf(source, nullptr, packed)
                                                  : spherical_shadow::PointView();
   const bool deskews = state_.deskew && points.size > 0;
+  spherical_shadow::PackedPoints deskewed;
   if (deskews) {
-    solveSweep(source, points, output, guess);
+    deskewed = solveSweep(source, points, guess);
+    if (&output != &source) {
+      output = source;
+    }
+    spherical_shadow::setPositions(spherical_shadow::viewOf(deskewed), output);
   } else {
     result = state_.matcher.align(points, guess.template cast<double>(), solverOptions());
   }
@@ -302,20 +318,61 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solve(const PointCloudS
   spherical_shadow::transformCloud(deskews ? output : source, output, this->final_transformation_,
                                    state_.solver.threads);
 
-  if (spherical_shadow::isBadInput(result.status)) {
-    PCL_ERROR("[pcl::ICETRegistration::align] %s\n", result.message.c_str());
-  } else if (!result.converged()) {
-    PCL_WARN("[pcl::ICETRegistration::align] %s\n", result.message.c_str());
+  if (result.converged()) {
+    prepareNdtScores(std::move(deskewed), &output == this->input_.get());
   }
+  state_.failure_log.note("ICETRegistration::align", result);
   if (this->update_visualizer_) {
     this->update_visualizer_(output, Indices(), *this->target_, Indices());
   }
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>
-void ICETRegistration<PointSource, PointTarget, Scalar>::solveSweep(
-    const PointCloudSource& source, const spherical_shadow::PointView& points,
-    PointCloudSource& output, const Matrix4& guess)
+void ICETRegistration<PointSource, PointTarget, Scalar>::prepareNdtScores(
+    spherical_shadow::PackedPoints&& deskewed, bool source_has_moved)
+{
+  if (!std::exchange(state_.scorer_has_target, true)) {
+    state_.ndt_scorer.setTarget(state_.pieces.empty() ? typename Scorer::Targets{this->target_}
+                                                      : targetPieces(),
+                                state_.options);
+  }
+  typename Scorer::Alignment alignment;
+  alignment.source = this->input_;
+  alignment.deskewed = std::move(deskewed);
+  alignment.outlier_ratio = state_.outlier_ratio;
+  if (!source_has_moved && !this->fake_indices_) {
+    alignment.indices = this->indices_;
+  }
+  if (!source_has_moved || !alignment.deskewed.empty()) {
+    alignment.pose = state_.result.transform;
+  }
+  state_.ndt_scorer.setAlignment(std::move(alignment));
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+double ICETRegistration<PointSource, PointTarget, Scalar>::getTransformationLikelihood() const
+{
+  if (!state_.use_ndt_score) {
+    state_.use_ndt_score = false;
+    PCL_WARN("[pcl::ICETRegistration] This score runs from 0 to 1, unlike NDT's. Call "
+             "setUseNdtScore(true) for NDT's, or setUseNdtScore(false) to keep it.\n");
+  }
+  return getUseNdtScore() ? state_.ndt_scorer.scores().probability : state_.result.likelihood;
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+auto ICETRegistration<PointSource, PointTarget, Scalar>::getFinalHessian() const -> Matrix6d
+{
+  const Matrix6d shift =
+      spherical_shadow::pivotShift(state_.result.transform.template topRightCorner<3, 1>());
+  Matrix6d rotation_first;
+  rotation_first << shift.rightCols<3>(), shift.leftCols<3>();
+  return rotation_first.transpose() * getInformation() * rotation_first;
+}
+
+template <typename PointSource, typename PointTarget, typename Scalar>
+spherical_shadow::PackedPoints ICETRegistration<PointSource, PointTarget, Scalar>::solveSweep(
+    const PointCloudSource& source, const spherical_shadow::PointView& points, const Matrix4& guess)
 {
   spherical_shadow::Result& result = state_.result;
   const spherical_shadow::SolverOptions options = solverOptions();
@@ -338,10 +395,7 @@ void ICETRegistration<PointSource, PointTarget, Scalar>::solveSweep(
     result = state_.matcher.align({}, guess.template cast<double>(), options);
     result.setStatus(Status::InvalidTimes, error.what());
   }
-  if (&output != &source) {
-    output = source;
-  }
-  spherical_shadow::setPositions(spherical_shadow::viewOf(deskewed), output);
+  return deskewed;
 }
 
 template <typename PointSource, typename PointTarget, typename Scalar>

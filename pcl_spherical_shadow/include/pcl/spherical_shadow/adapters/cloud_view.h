@@ -25,6 +25,14 @@ constexpr bool isViewable()
          kX + 4 * sizeof(float) <= sizeof(PointT);
 }
 
+/** \brief Whether the type has the array `data` of PCL_ADD_POINT4D. */
+template <typename PointT, typename = void>
+inline constexpr bool kHasData = false;
+template <typename PointT>
+inline constexpr bool kHasData<
+    PointT, std::enable_if_t<std::is_same_v<decltype(PointT::data), decltype(PointXYZ::data)>>> =
+    true;
+
 /** \brief The points at `indices`, or all if that is null. Copies to `packed` only if it must. */
 template <typename PointT>
 PointView viewOf(const PointCloud<PointT>& cloud, const Indices* indices, PackedPoints& packed)
@@ -70,7 +78,13 @@ void transformCloud(const PointCloud<PointT>& input, PointCloud<PointT>& output,
                    output.points.data() + begin, [&m](PointT point) {
                      const Eigen::Matrix<Scalar, 4, 1> moved =
                          m.col(0) * point.x + m.col(1) * point.y + (m.col(2) * point.z + m.col(3));
-                     Eigen::Vector4f::Map(point.data) = moved.template cast<float>();
+                     if constexpr (kHasData<PointT>) {
+                       Eigen::Vector4f::Map(point.data) = moved.template cast<float>();
+                     } else {
+                       point.x = static_cast<decltype(point.x)>(moved.x());
+                       point.y = static_cast<decltype(point.y)>(moved.y());
+                       point.z = static_cast<decltype(point.z)>(moved.z());
+                     }
                      return point;
                    });
   });

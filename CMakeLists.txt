@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.16)
 # C is for VTK, whose configuration PCL's io and visualization modules load.
-project(pcl_spherical_shadow VERSION 0.2.0 LANGUAGES C CXX
+project(pcl_spherical_shadow VERSION 0.3.0 LANGUAGES C CXX
         DESCRIPTION "Shadow-free lidar scan matching with a predicted covariance, for PCL")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)

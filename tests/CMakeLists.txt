@@ -6,10 +6,11 @@ include(GoogleTest)
 # Most of a file's compile time goes to PCL's headers, so each target is compiled as one file.
 set(CMAKE_UNITY_BUILD ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
-# GCC raises this one inside PCL's ICP, which ELCH and GICP bring in.
+# GCC raises this one inside PCL's estimate of a rigid transform, which ICP and RANSAC bring in.
 set(pcl_icp_options $<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds>)
 
 add_library(test_support STATIC
+  support/accidents.cpp
   support/clouds.cpp
   support/random_cases.cpp
   support/random_scenes.cpp
@@ -41,6 +42,7 @@ add_suite(unit_tests
           unit/exports_test.cpp
           unit/lazy_kdtree_test.cpp
           unit/ndt_interface_test.cpp
+          unit/pose_text_test.cpp
           unit/shadow_filter_test.cpp
           unit/simulation_test.cpp
           unit/uncertain_pose_test.cpp
@@ -52,9 +54,11 @@ else()
   message(WARNING "RapidCheck was not found, so the property tests are left out")
 endif()
 add_suite(integration_tests
-  SOURCES integration/hard_scenes_test.cpp
+  SOURCES integration/accidents_test.cpp
+          integration/hard_scenes_test.cpp
           integration/map_pieces_test.cpp
           integration/moving_sensor_test.cpp
+          integration/other_matchers_test.cpp
           integration/pipelines_test.cpp
           integration/real_cases_test.cpp
           integration/real_covariance_test.cpp
@@ -67,9 +71,11 @@ add_suite(integration_tests
 target_compile_options(integration_tests PRIVATE ${pcl_icp_options})
 
 if(PCL_SPHERICAL_SHADOW_TOOLS)
-  target_sources(integration_tests PRIVATE integration/programs_test.cpp
+  target_sources(integration_tests PRIVATE integration/bags_test.cpp integration/programs_test.cpp
                                            integration/sequence_programs_test.cpp)
-  target_compile_definitions(integration_tests PRIVATE PROGRAM_FOLDER="$<TARGET_FILE_DIR:pcl_icet>")
+  target_compile_definitions(integration_tests PRIVATE
+    PROGRAM_FOLDER="$<TARGET_FILE_DIR:pcl_icet>"
+    BAG_WRITER="${CMAKE_CURRENT_SOURCE_DIR}/support/write_bag.py")
   target_link_libraries(integration_tests PRIVATE nlohmann_json::nlohmann_json)
 endif()
 

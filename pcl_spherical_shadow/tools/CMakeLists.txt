@@ -1,21 +1,33 @@
 find_package(Boost CONFIG REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(bag_libraries REQUIRED IMPORTED_TARGET GLOBAL liblz4 libzstd sqlite3)
 find_library(PCL_IO_LIBRARY pcl_io HINTS ${PCL_LIBRARY_DIRS}) # for its LZF decompressor
 
 add_library(pcl_spherical_shadow_io STATIC
+  bag/bag.cpp
+  bag/bytes.cpp
+  bag/mcap.cpp
+  bag/ros1_bag.cpp
+  bag/ros_messages.cpp
+  bag/sqlite_bag.cpp
   io/cloud_file.cpp
   io/column_names.cpp
   io/delimited_reader.cpp
   io/dialect.cpp
   io/files.cpp
   io/kitti_reader.cpp
+  io/number_rows.cpp
   io/pcd_reader.cpp
   io/pcl_fields.cpp
   io/ply_reader.cpp
   io/point_table.cpp
+  io/pose_text.cpp
   io/scan.cpp
   io/scan_list.cpp
+  io/scan_source.cpp
   io/table_layout.cpp
   io/text.cpp
   io/trajectory_input.cpp
@@ -24,7 +36,8 @@ add_library(pcl_spherical_shadow_io STATIC
 target_include_directories(pcl_spherical_shadow_io PUBLIC .)
 target_link_libraries(pcl_spherical_shadow_io
   PUBLIC pcl_spherical_shadow_core fmt::fmt
-  PRIVATE pcl_common ${PCL_IO_LIBRARY})
+  PRIVATE pcl_common ${PCL_IO_LIBRARY} nlohmann_json::nlohmann_json PkgConfig::bag_libraries
+          BZip2::BZip2)
 
 add_library(pcl_spherical_shadow_tools STATIC
   cli/grid_flags.cpp

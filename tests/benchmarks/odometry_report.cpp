@@ -1,5 +1,5 @@
 // Drift and predicted error of the odometry on simulated drives, as Markdown tables.
-#include "support/simulated_sweeps.h"
+#include "support/accidents.h"
 
 #include <fmt/format.h>
 
@@ -24,14 +24,44 @@ void reportChains(const Traveller& traveller, bool local_map)
              chains.ratios().maxCoeff());
 }
 
+void reportAccidents(const std::string& kind, std::uint32_t first_seed)
+{
+  constexpr std::uint32_t kRuns = 12; // each traveller and kind of clock, with the map and without
+  std::array<Mishaps, kRuns> runs;
+#pragma omp parallel for schedule(dynamic)
+  for (std::uint32_t run = 0; run < kRuns; ++run) {
+    runs[run] = driveWith(kind, first_seed + run, kind == "mixed" ? 60 : 12);
+  }
+  int refused = 0;
+  int wrong = 0;
+  double worst = 0.0;
+  for (const Mishaps& run : runs) {
+    refused += run.refused;
+    wrong += run.wrong > 0 ? 1 : 0;
+    worst = std::max(worst, run.end_error);
+    fmt::print(stderr, "{}", run.notes.substr(0, run.notes.find('\n') + 1));
+  }
+  fmt::print("| {} | {} | {} | {} | {:.3f} |\n", kind, kRuns, refused, wrong, worst);
+}
+
 } // namespace
 } // namespace pcl::spherical_shadow::testing
 
-int main()
+/// With an argument it runs the accidents alone, from that seed on.
+int main(int argc, char** argv)
 try {
   using namespace pcl::spherical_shadow::testing;
-  fmt::print("| 200 sweeps | local map | failed | drift over 50 | worst step ratio |\n| --- | --- "
-             "| --: | --: | --: |\n");
+  fmt::print("| accident | runs | scans refused | runs with a wrong pose | worst end error (m) "
+             "|\n| --- | --: | --: | --: | --: |\n");
+  for (const std::string& kind : accidentKinds()) {
+    reportAccidents(kind, argc > 1 ? static_cast<std::uint32_t>(std::stoul(argv[1])) : 1000000);
+  }
+  if (argc > 1) {
+    return 0;
+  }
+  fmt::print(
+      "\n| 200 sweeps | local map | failed | drift over 50 | worst step ratio |\n| --- | --- "
+      "| --: | --: | --: |\n");
   for (const Traveller& traveller : {car(), walker()}) {
     reportSweeps(traveller, false);
     reportSweeps(traveller, true);

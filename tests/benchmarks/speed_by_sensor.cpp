@@ -10,6 +10,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 namespace pcl::spherical_shadow::testing {
 namespace {
 
@@ -131,18 +133,23 @@ double swapMilliseconds(std::size_t map_points)
   return medianOf(times);
 }
 
-double odometryInTrees(const std::string& name)
+void reportOdometry(const std::string& name, bool deskew, bool local_map)
 {
   Odometry odometry;
-  double ours = 0.0;
-  double trees = 0.0;
+  std::vector<double> ours;
+  std::vector<double> trees;
   for (const tools::Path& path : tools::listScans({(dataFolder() / name).string()})) {
     const tools::Scan scan = tools::loadScan(path);
     const OdometryInput input{scan.view(), {}, scan.times(false)};
-    ours += millisecondsOf([&] { odometry.add(input, {{}, {}, true, true}); });
-    trees += treeMilliseconds(loadCloud(path));
+    ours.push_back(millisecondsOf([&] { odometry.add(input, {{}, {}, deskew, local_map}); }));
+    trees.push_back(treeMilliseconds(loadCloud(path)));
   }
-  return ours / trees;
+  std::sort(ours.begin(), ours.end());
+  fmt::print("| {}{} | {} | {:.2f} | {:.1f} |\n", name, deskew ? ", deskewed" : "",
+             local_map ? "yes" : "no",
+             std::accumulate(ours.begin(), ours.end(), 0.0) /
+                 std::accumulate(trees.begin(), trees.end(), 0.0),
+             ours[ours.size() * 99 / 100] / medianOf(ours));
 }
 
 } // namespace
@@ -162,9 +169,13 @@ try {
                            "vlp16-corridor", "parked-vlp16", "pcl-room"}) {
     reportRecording(name);
   }
-  fmt::print("\nOdometry of swept-car, deskewed and with a local map: {:.2f} a scan\n",
-             odometryInTrees("swept-car"));
-  fmt::print("Swapping a tile in a map of 10 million points, over 1 million: {:.2f}\n",
+  fmt::print("\n| odometry | local map | mean | 99th percentile over median |\n| --- | --- | --: | "
+             "--: |\n");
+  for (const std::string name : {"kitti-drive", "swept-car", "mulran-campus"}) {
+    reportOdometry(name, name == "swept-car", false);
+    reportOdometry(name, name == "swept-car", true);
+  }
+  fmt::print("\nSwapping a tile in a map of 10 million points, over 1 million: {:.2f}\n",
              swapMilliseconds(10'000'000) / swapMilliseconds(1'000'000));
   return 0;
 } catch (const std::exception& error) {

@@ -1,19 +1,59 @@
 // libFuzzer's entry: each reader must refuse the bytes, or give a cloud that every writer takes.
+#include "bag/bag.h"
+#include "bag/ros_messages.h"
 #include "io/formats.h"
+#include "io/pose_text.h"
 #include "io/text.h"
 
 #include <cstdint>
+#include <sstream>
+
+namespace {
+
+using namespace pcl::spherical_shadow::tools;
+
+template <typename Read>
+void readOrRefuse(const Read& read)
+{
+  try {
+    read();
+  } catch (const InputError&) { // a refusal is a right answer
+  }
+}
+
+void readMessages(Bag& bag)
+{
+  bag.survey();
+  const std::string topic = bag.topics().empty() ? "" : bag.topics().begin()->second.name;
+  while (const std::optional<Message> message = bag.next(topic)) {
+    if (holdsScans(*message->topic)) {
+      readOrRefuse([&] { decodeScan(*message); });
+    }
+  }
+}
+
+} // namespace
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer's name
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size)
 {
-  using namespace pcl::spherical_shadow::tools;
   const std::string bytes(data, data + size);
+  for (const auto open : {&openRos1Bag, &openMcap}) {
+    readOrRefuse([&] { readMessages(*open(std::make_unique<std::istringstream>(bytes))); });
+  }
+  for (const Topic& topic : {Topic{"", "sensor_msgs/msg/PointCloud2", "cdr"},
+                             Topic{"", "sensor_msgs/LaserScan", "ros1"}}) {
+    readOrRefuse([&] { decodeScan({&topic, 0, bytes}); });
+  }
+  readOrRefuse([&] { parsePose(bytes); });
+  readOrRefuse([&] { parsePoses(bytes); });
+  readOrRefuse([&] { parseTimes(bytes); });
+
   using Parser = PointTable (*)(std::string_view);
   const Parser kitti = [](std::string_view text) { return parseKitti(text, {}); };
   const Parser delimited = [](std::string_view text) { return parseDelimited(text, {}); };
   for (const Parser parse : {&parsePcd, &parsePly, kitti, delimited}) {
-    try {
+    readOrRefuse([&] {
       const PointTable table = parse(decodeText(bytes)).withFloatPositions(sizeof(float));
       if (parsePcd(formatPcd(table)).size() != table.size()) {
         std::abort();
@@ -21,8 +61,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       formatDelimited(table, ',');
       formatPly(table);
       formatKitti(table);
-    } catch (const InputError&) { // a refusal is a right answer
-    }
+    });
   }
   return 0;
 }

@@ -2,7 +2,7 @@
 # Fuzzes the file readers under the sanitizers. Usage: tests/fuzz/run.sh [SECONDS]
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
-"$root/cmake/install_dependencies.sh" fuzz
+"$root/cmake/install_dependencies.sh" tests fuzz
 work=$root/build-fuzz
 mkdir -p "$work/corpus"
 cd "$work"
@@ -17,11 +17,18 @@ printf '%b' "${pcd}binary_compressed\n\x13\0\0\0\x12\0\0\0\x11abcdefghijklmnopqr
 printf '%b' "ply\nformat ascii 1.0\n${ply}1 0\n1 2 3\n" >corpus/text.ply
 printf '%b' "ply\nformat binary_big_endian 1.0\n${ply}\x01abcdabcdefghijklmn" >corpus/binary.ply
 printf '%b' '"x";y;z;name\r\n1,5;2;3;"a"\r\n' >corpus/table.csv
+printf '%b' '#time [ns],x,y,z,qw,qx,qy,qz\n1700000000000000000,1,2,3,1,0,0,0\n' >corpus/poses.csv
+printf '%b' 'Tr: [[1 0 0 1];[0 1 0 2];[0 0 1 3]]\n2011-09-26 13:10:51.1\n' >corpus/matrix.txt
+printf '%b' 'FIELDS x y z\nSIZE 4 4 4\nPOINTS 1\nDATA binary\nabcdefghijkl' >0.pcd
+for bag in none.bag lz4.bag bz2.bag none.mcap lz4.mcap; do
+  "$root/tests/support/write_bag.py" "corpus/$bag" "${bag%.*}" 0.pcd 0.pcd
+done
 
 tools=$root/pcl_spherical_shadow/tools
 pcl_headers=(/usr/include/pcl-*)
 clang++ -std=c++17 -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  -I"$tools" -isystem /usr/include/eigen3 -isystem "${pcl_headers[0]}" \
+  -I"$tools" -I"$tools/../include" -isystem /usr/include/eigen3 -isystem "${pcl_headers[0]}" \
   "$root/tests/fuzz/fuzz_readers.cpp" "$tools"/io/{*_reader,column_names,dialect,pcl_fields,point_table,table_layout,text,writers}.cpp \
-  -lfmt -lpcl_io -o fuzz_readers
+  "$tools"/io/{number_rows,pose_text}.cpp "$tools"/bag/*.cpp \
+  -lfmt -lpcl_io -lsqlite3 -llz4 -lzstd -lbz2 -o fuzz_readers
 ./fuzz_readers corpus -max_total_time="${1:-60}" -timeout=2 -malloc_limit_mb=256

@@ -168,7 +168,7 @@ TEST_F(RealScans, LongChainsCloseAsPredicted)
 {
   for (const char* name : {"kitti-drive", "mulran-campus", "swept-car"}) {
     const tools::Closure closure =
-        tools::measureClosure(tools::listScans({(dataFolder() / name).string()}), {}, 10);
+        tools::measureClosure(tools::ScanSource({(dataFolder() / name).string()}), {}, 10);
     EXPECT_LE(20 * closure.skipped, closure.errors.count() + closure.skipped) << name;
     EXPECT_GT(closure.errors.ratios().maxCoeff(), 0.5) << name;
     EXPECT_LT(closure.errors.ratios().maxCoeff(), 2.5) << name;

@@ -10,7 +10,7 @@ TEST_F(RealScans, TriplesCloseAsPredicted)
   for (const char* name : {"kitti-city", "mulran-campus"}) {
     SCOPED_TRACE(name);
     const tools::Closure closure =
-        tools::measureClosure(tools::listScans({(dataFolder() / name).string()}), {});
+        tools::measureClosure(tools::ScanSource({(dataFolder() / name).string()}), {});
     EXPECT_EQ(closure.skipped, 0U);
     EXPECT_LT(closure.errors.actual().head<3>().norm(), 0.004);
     EXPECT_GT(closure.errors.ratios().maxCoeff(), 0.5);

@@ -1,6 +1,9 @@
 // Sequences, as a user runs them.
 #include "io/cloud_file.h"
+#include "io/pose_text.h"
 #include "support/programs.h"
+
+#include <csignal>
 
 namespace pcl::spherical_shadow::testing {
 namespace {
@@ -53,10 +56,50 @@ TEST_F(Programs, ASignalEndsASequenceWithItsWorkSaved)
   run(command + " | head -n 3");
   EXPECT_GE(linesOf("t.txt"), 3);
   EXPECT_LT(linesOf("t.txt"), 40000);
-  std::filesystem::remove("t.txt");
-  EXPECT_EQ(run(command + " >log & until grep -q 01.pcd log; do sleep 0.1; done; kill $!; wait $!"),
-            143);
-  EXPECT_GE(linesOf("t.txt"), 2);
+  for (const int signal : {SIGTERM, SIGHUP}) {
+    std::filesystem::remove("t.txt");
+    std::filesystem::remove("log");
+    const std::string stop = " >log & until grep -q 01.pcd log; do sleep 0.1; done; kill -" +
+                             std::to_string(signal) + " $!; wait $!";
+    EXPECT_EQ(run(command + stop), 128 + signal);
+    EXPECT_GE(linesOf("t.txt"), 2);
+  }
+}
+
+TEST_F(Programs, TakeTheirOwnOutputAsAGuessAndIgnoreNoOptionSilently)
+{
+  simulate("street s --frames 3");
+  for (const std::string format : {"", " --json"}) {
+    ASSERT_EQ(run("pcl_icet s/00.pcd s/02.pcd" + format), 0) << err;
+    const PlainMatrix4 guess = tools::parsePose(contentOf(save("guess", out)));
+    EXPECT_TRUE(isNear(guess, streetMotion(0, 2), 0.02, 0.1));
+    EXPECT_EQ(run("pcl_icet s/00.pcd s/02.pcd --guess guess"), 0) << err;
+  }
+  EXPECT_EQ(run("pcl_icet s --map-leaf 1 --topic /points"), 0);
+  EXPECT_TRUE(mentions(err, "--map-leaf"));
+  EXPECT_TRUE(mentions(err, "--topic"));
+  EXPECT_EQ(run("pcl_icet s --deskew"), 2);
+  EXPECT_TRUE(mentions(err, "--times-from-azimuth"));
+  EXPECT_EQ(linesOf(".err"), 1);
+}
+
+TEST_F(Programs, AReferenceInTheCamerasFrameNeedsItsCalibration)
+{
+  simulate("street s --frames 6");
+  const std::string calibration = "0 -1 0 0 0 0 -1 -0.1 1 0 0 -0.3";
+  const PlainMatrix4 to_camera = tools::parsePose(calibration);
+  std::ostringstream rows;
+  for (int frame = 0; frame < 6; ++frame) {
+    const PlainMatrix4 pose = to_camera * streetMotion(0, frame).matrix() * to_camera.inverse();
+    rows << pose.topRows<3>().format({Eigen::FullPrecision, Eigen::DontAlignCols, " ", " "})
+         << "\n";
+  }
+  save("camera.txt", rows.str());
+  ASSERT_EQ(run("pcl_icet s --reference camera.txt"), 0) << err;
+  EXPECT_TRUE(mentions(err, "--calibration"));
+  ASSERT_EQ(run("pcl_icet s --reference camera.txt --json --calibration '" + calibration + "'"), 0)
+      << err;
+  EXPECT_LT(Json::parse(out)["drift"]["final_metres"], 0.03);
 }
 
 TEST_F(Programs, AFailedWriteIsNamedAndCostsNoOtherOutput)

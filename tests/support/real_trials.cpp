@@ -64,7 +64,11 @@ public:
       const auto load = [&](const std::string& name) {
         return loadCloud(dataFolder() / dataset_.name / name);
       };
-      rows.push_back({source + " on " + target, load(target), load(source), readPose(file), {}});
+      rows.push_back({std::string(source).append(" on ").append(target),
+                      load(target),
+                      load(source),
+                      readPose(file),
+                      {}});
     }
     // Small scans are quick, and differ more from each other.
     const std::size_t wanted = !rows.empty() && rows[0].source->size() < 5000 ? 4 * count_ : count_;

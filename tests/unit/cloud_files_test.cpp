@@ -111,6 +111,36 @@ TEST_F(CloudFiles, TextAsProgramsExportIt)
   }
 }
 
+TEST_F(CloudFiles, PclsPaddedPointsAndTwoColumnsAreRecognised)
+{
+  PointCloud<PointXYZI> plain;
+  copyPointCloud(richCloud(), plain);
+  std::vector<float> padded;
+  for (const PointXYZI& point : plain) {
+    padded.insert(padded.end(),
+                  {point.x, point.y, point.z, 1.0F, point.intensity, 0.0F, 0.0F, 0.0F});
+  }
+  std::string bytes(padded.size() * sizeof(float), '\0');
+  std::memcpy(bytes.data(), padded.data(), bytes.size());
+  expectRichCloud(tools::readCloud(save("padded.bin", bytes)));
+  for (const char* text : {"x,y\n1,2\n3,4\n5,6\n", "1 2\n3 4\n5 6\n"}) {
+    EXPECT_EQ(tools::loadScan(save("flat.csv", text)).points.at(1),
+              (std::array<float, 4>{3, 4, 0, 0}));
+  }
+}
+
+TEST_F(CloudFiles, SurveyFormatsGetAConverterAndThePointAtTheLocalOriginStays)
+{
+  for (const char* name : {"a.las", "a.laz", "a.e57"}) {
+    EXPECT_TRUE(mentions(refusalOf(save(name, "LASF")), "CloudCompare"));
+  }
+  const tools::Scan scan = tools::loadScan(
+      save("utm.csv", "500000,5400000,300\n500001,5400001,301\n500002,5400002,302\n"));
+  for (const std::array<float, 4>& point : scan.points) {
+    EXPECT_TRUE(isReturn(point.data()));
+  }
+}
+
 TEST_F(CloudFiles, UtmCoordinatesLoseNoPrecision)
 {
   const Eigen::Vector3d far(451234.5678, 5412345.6789, 312.3456);

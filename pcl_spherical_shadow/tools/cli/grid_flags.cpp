@@ -1,6 +1,9 @@
 #include "cli/grid_flags.h"
 
+#include "io/cloud_file.h"
 #include "io/dialect.h"
+#include "io/number_rows.h"
+#include "io/pose_text.h"
 #include "io/text.h"
 
 #include <Eigen/Geometry>
@@ -8,42 +11,29 @@
 namespace pcl::spherical_shadow::tools {
 namespace {
 
-PlainMatrix4 parseGuess(const std::string& text)
-{
-  const std::vector<double> numbers = parseNumbers(text);
-  PlainMatrix4 guess = PlainMatrix4::Identity();
-  if (numbers.size() == 6) {
-    guess.topRightCorner<3, 1>() = Eigen::Vector3d(numbers.data());
-    guess.topLeftCorner<3, 3>() = (Eigen::AngleAxisd(numbers[5], Eigen::Vector3d::UnitZ()) *
-                                   Eigen::AngleAxisd(numbers[4], Eigen::Vector3d::UnitY()) *
-                                   Eigen::AngleAxisd(numbers[3], Eigen::Vector3d::UnitX()))
-                                      .toRotationMatrix();
-  } else if (numbers.size() == 12 || numbers.size() == 16) {
-    guess.topRows<3>() = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>::Map(numbers.data());
-    if (numbers.size() == 16 &&
-        !Eigen::Vector4d(&numbers[12]).isApprox(Eigen::Vector4d::UnitW(), 1e-6)) {
-      throw InputError("the matrix's last row must be 0 0 0 1");
-    }
-  } else {
-    throw InputError("expected 6, 12 or 16 numbers, but got " + std::to_string(numbers.size()));
-  }
-  return guess;
-}
-
-void takeGuess(const std::string& argument, MatchSettings& settings)
+/// Returns the pose's text, from the argument itself or from the file that it names.
+std::string readPoseArgument(const std::string& argument, Path& file)
 {
   std::error_code no_file;
   const bool names_file =
       argument.find_first_of(", \t\n") == std::string::npos && !parseAs<double>(argument);
   if (names_file || std::filesystem::exists(argument, no_file)) {
-    settings.guess_file = argument;
+    file = argument;
   }
-  const std::string text = settings.guess_file.empty() ? argument : decodeText(readFile(argument));
-  settings.guess = parseGuess(text);
-  const std::vector<double> numbers = parseNumbers(text);
-  const double angle = numbers.size() == 6 && text.find("deg") == std::string::npos
-                           ? Eigen::Vector3d(&numbers[3]).cwiseAbs().maxCoeff()
-                           : 0.0;
+  return file.empty() ? argument : decodeText(readFile(argument));
+}
+
+void takeGuess(const std::string& argument, MatchSettings& settings)
+{
+  const std::string text = readPoseArgument(argument, settings.guess_file);
+  settings.guess = parsePose(text);
+  const std::vector<NumberRow> rows = splitNumberRows(text).rows;
+  const std::vector<std::string> cells = rows.size() == 1 ? rows[0].cells : Names();
+  double angle = 0.0;
+  for (std::size_t cell = 3; cells.size() == 6 && cell < 6 && text.find("deg") == std::string::npos;
+       ++cell) {
+    angle = std::max(angle, std::abs(numberIn(cells[cell]).value_or(0.0)));
+  }
   settings.guess_in_radians = angle > 0.5 && angle <= 2 * kPi;
   if (angle > 2 * kPi) {
     warn("--guess", "an angle is over a full turn: angles are in radians; for degrees write 40deg");
@@ -71,8 +61,10 @@ void addLoadFlags(Program& program, LoadOptions& load)
                   [&load](const std::string& text) {
                     const Cells names = splitCells(text, ',');
                     load.columns.assign(names.begin(), names.end());
-                    if (!findCoordinates(load.columns)) {
-                      throw InputError("x, y and z must be among them");
+                    Names with_z = load.columns;
+                    with_z.emplace_back("z");
+                    if (!findCoordinates(load.columns) && !findCoordinates(with_z)) {
+                      throw InputError("x, y and z must be among them, or x and y for a 2D scan");
                     }
                   });
 }
@@ -120,6 +112,36 @@ GridType parseGridType(const std::string& text)
 
 } // namespace
 
+void addPose(Program& program, const char* option, const char* help, PlainMatrix4& pose, Path& file)
+{
+  program.addText(option, "POSE", help, [&](const std::string& argument) {
+    pose = parsePose(readPoseArgument(argument, file));
+  });
+}
+
+void warnOfUnusedFlags(const Program& program, const ScanSource& source)
+{
+  const auto has_named_fields = [](const Path& file) {
+    return isBag(file) || extensionOf(file) == ".pcd" || extensionOf(file) == ".ply";
+  };
+  program.warnUnless(program.has("deskew"), "times-from-azimuth", "without --deskew");
+  program.warnUnless(source.hasBags(), "topic", "without a bag");
+  program.warnUnless(!std::all_of(source.files().begin(), source.files().end(), has_named_fields),
+                     "columns", "on files that name their own fields");
+}
+
+void warnOfUnusedFlags(const Program& program, const GridChoice& grid)
+{
+  program.warnUnless(grid.type != GridType::Spherical, "voxel-size",
+                     "on the spherical grid; see --grid");
+  for (const char* option : {"angular-resolution", "jump-threshold", "radial-padding"}) {
+    program.warnUnless(grid.type != GridType::Cartesian, option,
+                       "on the Cartesian grid; see --grid");
+  }
+  program.warnUnless(grid.type != GridType::Cartesian || program.has("method"), "min-cluster-size",
+                     "on the Cartesian grid; see --grid");
+}
+
 void addShadowFlags(Program& program, MatchSettings& settings)
 {
   GridOptions& grid = settings.grid;
@@ -143,6 +165,8 @@ void addShadowFlags(Program& program, MatchSettings& settings)
 
 void addSequenceFlags(Program& program, MatchSettings& settings, Selection& selection)
 {
+  program.addText("topic", "NAME", "of a bag that has several with scans",
+                  [&settings](const std::string& name) { settings.topic = name; });
   program.addFlag("deskew", settings.deskew, "solve for the motion during each sweep");
   program.addFlag("times-from-azimuth", settings.times_from_azimuth,
                   "with --deskew, for points without times");
@@ -162,8 +186,9 @@ void addSequenceFlags(Program& program, MatchSettings& settings, Selection& sele
 void addMatchFlags(Program& program, MatchSettings& settings)
 {
   program.addText("guess", "POSE",
-                  "the first pair's rough pose: x,y,z,roll,pitch,yaw (radians, or as in 40deg), a "
-                  "matrix's 12 or 16 numbers by rows, or a file with either",
+                  "the first pair's rough pose: x,y,z,roll,pitch,yaw (radians, or as in 40deg), "
+                  "x,y,z,qx,qy,qz,qw, a "
+                  "matrix by rows, or a file with one of those",
                   [&settings](const std::string& text) { takeGuess(text, settings); });
   program.addText("search-range", "METRES[,ANGLE]",
                   "how far off the guess may be, or all (10 resolutions and 40deg)",

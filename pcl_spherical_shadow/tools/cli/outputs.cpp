@@ -17,6 +17,11 @@ void catchInterruptions()
   action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  // A closing terminal sends it twice, and under nohup it stays ignored.
+  action.sa_flags = SA_RESTART;
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) {
+    sigaction(SIGHUP, &action, nullptr);
+  }
 }
 
 int interruption()
@@ -32,10 +37,17 @@ void Outputs::write(const Path& path, const std::function<std::string()>& conten
   try {
     writeFile(path, content());
     written_.push_back(path);
+  } catch (const std::bad_alloc&) {
+    fail("cannot write " + path.string() + ": it does not fit in memory");
   } catch (const std::exception& error) {
-    say(stderr, program_ + ": " + error.what() + '\n');
-    code_ = ExitCode::BadInput;
+    fail(error.what());
   }
+}
+
+void Outputs::fail(const std::string& message)
+{
+  say(stderr, program_ + ": " + message + '\n');
+  code_ = ExitCode::BadInput;
 }
 
 } // namespace pcl::spherical_shadow::tools

@@ -6,7 +6,8 @@
 
 namespace pcl::spherical_shadow::tools {
 
-/// From now on Ctrl-C and SIGTERM only ask the program to stop. A second one ends it at once.
+/// From now on Ctrl-C, SIGTERM and SIGHUP only ask the program to stop. A second Ctrl-C or SIGTERM
+/// ends it at once.
 void catchInterruptions();
 
 /// The signal that has asked to stop, SIGPIPE if standard output is closed, and otherwise 0.
@@ -20,6 +21,8 @@ public:
   /// An empty path is skipped.
   void write(const Path& path, const std::function<std::string()>& content);
 
+  /// Reports an error that must not cost the outputs.
+  void fail(const std::string& message);
   const std::vector<Path>& written() const { return written_; }
   ExitCode code() const { return code_; }
 

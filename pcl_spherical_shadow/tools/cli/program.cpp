@@ -1,9 +1,8 @@
 #include "cli/program.h"
 
-#include "io/point_table.h"
+#include "io/files.h"
+#include "io/number_rows.h"
 #include "io/text.h"
-
-#include <pcl/spherical_shadow/geometry.h>
 
 #include <boost/program_options.hpp>
 #include <fmt/format.h>
@@ -17,21 +16,24 @@ namespace po = boost::program_options;
 
 std::vector<double> parseNumbers(std::string text)
 {
-  constexpr std::string_view kDegrees = "deg";
   std::replace_if(
       text.begin(), text.end(), [](char c) { return c == ',' || c == '\n' || c == '\r'; }, ' ');
   std::vector<double> numbers;
   for (const std::string_view word : splitWords(text)) {
-    const std::size_t digits = word.size() - std::min(word.size(), kDegrees.size());
-    const bool in_degrees = word.substr(digits) == kDegrees;
-    const std::optional<double> number =
-        parseAs<double>(in_degrees ? word.substr(0, digits) : word);
-    if (!number || !std::isfinite(*number)) {
+    const std::optional<double> number = numberIn(word);
+    if (!number) {
       throw InputError(quote(word) + " is not a finite number");
     }
-    numbers.push_back(*number * (in_degrees ? kDegree : 1.0));
+    numbers.push_back(*number);
   }
   return numbers;
+}
+
+void Program::warnUnless(bool is_used, const char* option, const char* reason) const
+{
+  if (!is_used && has(option)) {
+    warn(fmt::format("--{}", option), fmt::format("it has no effect {}", reason));
+  }
 }
 
 void Program::addFlag(const char* option, bool& value, const char* help)
@@ -91,6 +93,9 @@ int Program::run(int argc, const char* const* argv,
         po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
     const po::parsed_options parsed =
         po::command_line_parser(argc, argv).options(options).style(style).run();
+    for (const po::option& option : parsed.options) {
+      given.insert(option.string_key);
+    }
     po::variables_map values;
     po::store(parsed, values);
     ExitCode code = ExitCode::Success;

@@ -5,6 +5,7 @@
 
 #include <functional>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,6 +15,7 @@ enum class ExitCode {
   Success = 0,
   FailedMatch = 1,
   BadInput = 2,
+  HungUp = 129,
   Interrupted = 130,
   Terminated = 143
 };
@@ -25,10 +27,15 @@ struct Program {
   std::string name;
   std::string usage; // what follows the name in --help
   Options options = Options("Options", 100);
+  std::set<std::string> given = {}; // the options on the command line
 
   /// Reads the options, answers --help and --version, and calls `body` with the other arguments.
   /// An exception becomes a message and ExitCode::BadInput.
   int run(int argc, const char* const* argv, const std::function<ExitCode(const Arguments&)>& body);
+
+  bool has(const char* option) const { return given.count(option) > 0; }
+  /// Says so if the option was given, and is not used.
+  void warnUnless(bool is_used, const char* option, const char* reason) const;
 
   void addFlag(const char* option, bool& value, const char* help);
   void addText(const char* option, const char* placeholder, const char* help,

@@ -29,13 +29,27 @@ bool isCloud(const Path& path)
   return std::find(kExtensions.begin(), kExtensions.end(), extensionOf(path)) != kExtensions.end();
 }
 
+bool isBag(const Path& path)
+{
+  // A recording that was not closed ends in .active, and one that was packed whole in .zstd.
+  const std::string last = extensionOf(path);
+  const std::string extension =
+      last == ".active" || last == ".zstd" ? extensionOf(path.stem()) : last;
+  return extension == ".bag" || extension == ".db3" || extension == ".mcap";
+}
+
 void checkCloudExtension(const Path& path)
 {
-  if (const std::string extension = extensionOf(path);
-      extension == ".bag" || extension == ".db3" || extension == ".mcap") {
+  if (isBag(path)) {
     throw InputError(fmt::format(
-        "cannot use {}: it is a ROS bag; export its scans first, as with pcl_ros's bag_to_pcd",
-        path.string()));
+        "cannot use {}: it is a ROS bag, and one cloud's file is needed here", path.string()));
+  }
+  if (const std::string extension = extensionOf(path);
+      extension == ".las" || extension == ".laz" || extension == ".e57") {
+    throw InputError(fmt::format("cannot use {}: its extension is that of LAS, LAZ or E57, which "
+                                 "are not supported; convert with "
+                                 "PDAL (pdal translate) or CloudCompare, to or from PLY",
+                                 path.string()));
   }
   if (!path.empty() && !isCloud(path)) {
     throw InputError(fmt::format("cannot use {}: its extension is none of {}", path.string(),

@@ -166,9 +166,7 @@ Cells chooseHeader(const std::vector<Line>& preamble, const Cells& first_row)
   return is_header ? preamble.back().cells : Cells();
 }
 
-} // namespace
-
-PointTable parseDelimited(std::string_view file, const Names& columns)
+PointTable parseTable(std::string_view file, const Names& columns)
 {
   constexpr std::size_t kFirstRows = 20;
   const std::optional<char> detected = detectSeparator(file);
@@ -213,6 +211,62 @@ PointTable parseDelimited(std::string_view file, const Names& columns)
                     claimed.value_or(0), table.size()));
   }
   return table;
+}
+
+/// Whether these name x and y and no z, and nothing else that might be one.
+bool namesAPlane(Names names)
+{
+  const auto others = std::count_if(names.begin(), names.end(), [](const std::string& name) {
+    return name == "_" || isOtherQuantity(name);
+  });
+  const bool is_solid = findCoordinates(names).has_value();
+  names.emplace_back("z");
+  return !is_solid && names.size() == static_cast<std::size_t>(others) + 3 &&
+         findCoordinates(names);
+}
+
+/// A table of x and y, with a z of 0 in each row. Nothing for any other table.
+std::optional<std::string> withHeights(std::string_view file, const Names& columns, char separator)
+{
+  std::string filled;
+  std::size_t width = columns.empty() ? 2 : columns.size();
+  std::size_t rows = 0;
+  bool is_named = !columns.empty();
+  for (LineReader lines(file); const std::optional<std::string_view> whole = lines.nextFilled();) {
+    const std::string_view text = withoutCommentMark(*whole);
+    const Cells cells = splitCells(text, separator);
+    if (rows == 0 && countNumbers(cells) == 0 && namesAPlane(namesOf(cells))) {
+      width = namesOf(cells).size();
+      is_named = true;
+      filled += fmt::format("z{}{}\n", separator, text);
+    } else if (text.size() != whole->size() || isBlank(cells) ||
+               (!columns.empty() && rows == 0 && countNumbers(cells) == 0)) {
+      filled += '\n';
+    } else if (cells.size() == width && (countNumbers(cells) >= 2 || rows > 0)) {
+      filled += is_named ? fmt::format("0{}{}\n", separator, text)
+                         : fmt::format("{}{}0\n", text, separator);
+      ++rows;
+    } else {
+      return std::nullopt;
+    }
+  }
+  return rows > 2 ? std::optional(filled) : std::nullopt;
+}
+
+} // namespace
+
+PointTable parseDelimited(std::string_view file, const Names& columns)
+{
+  for (const char separator : {';', '\t', ' ', ','}) {
+    if (const std::optional<std::string> filled = columns.empty() || !findCoordinates(columns)
+                                                      ? withHeights(file, columns, separator)
+                                                      : std::nullopt) {
+      Names names = columns;
+      names.insert(names.begin(), columns.empty() ? 0 : 1, "z");
+      return parseTable(*filled, names);
+    }
+  }
+  return parseTable(file, columns);
 }
 
 } // namespace pcl::spherical_shadow::tools

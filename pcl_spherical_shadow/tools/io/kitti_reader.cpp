@@ -32,8 +32,27 @@ double roughnessAt(std::size_t width, std::string_view file)
   return roughness;
 }
 
+/// PCL's PointXYZI, written as it lies in memory: x, y, z and 1, then the intensity and padding.
+bool isPaddedXyzi(std::string_view file)
+{
+  std::array<float, 8> point{};
+  std::size_t ones_in_padding = 0;
+  for (std::size_t at = 0; at + sizeof(point) <= file.size(); at += sizeof(point)) {
+    std::memcpy(point.data(), &file[at], sizeof(point));
+    if (point[3] != 1.0F) {
+      return false;
+    }
+    ones_in_padding += point[7] == 1.0F ? 1U : 0U;
+  }
+  return file.size() % sizeof(point) == 0 && 2 * ones_in_padding * sizeof(point) < file.size() &&
+         file.size() > 4 * sizeof(point);
+}
+
 Names columnsByValues(std::string_view file)
 {
+  if (isPaddedXyzi(file)) {
+    return {"x", "y", "z", "_", "intensity", "_", "_", "_"};
+  }
   constexpr double kClearlySmoother = 0.25;
   const auto divides = [&](std::size_t width) {
     return file.size() % (width * sizeof(float)) == 0;
@@ -116,7 +135,11 @@ PointTable parseKitti(std::string_view file, const Names& columns)
   if (!looksLikeLidar(table)) {
     throw InputError(no_floats);
   }
-  return table;
+  std::vector<Field> kept = table.fields();
+  kept.erase(std::remove_if(kept.begin(), kept.end(),
+                            [](const Field& field) { return field.name == "_"; }),
+             kept.end());
+  return kept.size() < fields.size() ? table.convertedTo(kept, kept) : table;
 }
 
 } // namespace pcl::spherical_shadow::tools

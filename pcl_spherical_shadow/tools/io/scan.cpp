@@ -70,10 +70,15 @@ void turnNormals(PointTable& table, const Eigen::Matrix3d& rotation)
 
 Scan loadScan(const Path& path, const LoadOptions& options)
 {
-  Scan scan{path, readCloud(path, options.columns)};
+  return makeScan(path, readCloud(path, options.columns), options);
+}
+
+Scan makeScan(const Path& name, PointTable cloud, const LoadOptions& options)
+{
+  Scan scan{name, std::move(cloud)};
   const PointTable& table = scan.table;
   for (const std::string& warning : table.warnings) {
-    warn(path, warning);
+    warn(name, warning);
   }
   scan.offset = chooseOffset(table);
   scan.sensor = {options.origin.value_or(Eigen::Vector3d(table.viewpoint.data())) - scan.offset,
@@ -83,11 +88,12 @@ Scan loadScan(const Path& path, const LoadOptions& options)
     const Eigen::Vector3d local = table.position(index) - scan.offset;
     if (table.hasReturn(index) && local.cwiseAbs().maxCoeff() < std::numeric_limits<float>::max()) {
       Eigen::Vector3f::Map(scan.points[index].data()) = local.cast<float>();
+      scan.points[index][0] += local.isZero(0.0) ? 1e-6F : 0.0F; // or it would be no return
     }
   }
   if (!options.origin && !scan.isOffset() &&
       isSeenFromZeroInstead(scan.view(), scan.sensor.origin)) {
-    warn(path, kSeenFromZeroWarning);
+    warn(name, kSeenFromZeroWarning);
     scan.sensor = {};
   }
   for (std::array<float, 4>& point : scan.points) {
@@ -103,9 +109,14 @@ PointTimes Scan::times(bool from_azimuth) const
   for (const Field& field : table.fields()) {
     const std::string name =
         lowercase(trim(std::string_view(field.name).substr(0, field.name.find_first_of("[("))));
-    for (std::size_t index = times.values.size(); index < table.size() && isTimeField(name);
-         ++index) {
-      times.values.push_back(field.load(table.point(index) + field.offset));
+    const double unit = isTimeField(name) ? 1.0 : secondsOfSplitTimeField(name);
+    times.values.resize(unit > 0.0 ? table.size() : times.values.size());
+    for (std::size_t index = 0; index < table.size() && unit > 0.0; ++index) {
+      times.values[index] = (isTimeField(name) ? 0.0 : times.values[index]) +
+                            unit * field.load(table.point(index) + field.offset);
+    }
+    if (isTimeField(name)) {
+      break;
     }
   }
   return times;

@@ -25,13 +25,15 @@ struct Scan {
   Eigen::Vector3d offset = Eigen::Vector3d::Zero();
   PackedPoints points = {}; // one for each of the table's
   SensorFrame sensor = {};
+  std::optional<double> stamp = {}; // in seconds
 
   PointView view() const { return viewOf(points); }
   bool isOffset() const { return !offset.isZero(); }
   PointTimes times(bool from_azimuth) const;
 };
 
-/// Prints the reader's warnings.
+/// Both print the reader's warnings.
+Scan makeScan(const Path& name, PointTable cloud, const LoadOptions& options);
 Scan loadScan(const Path& path, const LoadOptions& options = {});
 
 /// With its points and its table in the frame of the sweep's middle instant.

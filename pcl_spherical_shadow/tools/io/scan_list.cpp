@@ -74,9 +74,18 @@ std::vector<Path> scansInFolder(const Path& folder)
       return scansInFolder(folder / kitti);
     }
   }
+  Path unsupported;
+  std::map<std::string, Path> bags;
   std::map<std::string, std::map<std::string, Path>> by_extension;
   for (const std::filesystem::directory_entry& entry :
        std::filesystem::directory_iterator(folder)) {
+    unsupported = extensionOf(entry.path()) == ".las" || extensionOf(entry.path()) == ".laz" ||
+                          extensionOf(entry.path()) == ".e57"
+                      ? entry.path()
+                      : unsupported;
+    if (!entry.is_directory() && isBag(entry.path())) {
+      bags[naturalKey(entry.path())] = entry.path();
+    }
     if (!entry.is_directory() && isCloud(entry.path()) &&
         entry.path().filename().string()[0] != '.') {
       by_extension[extensionOf(entry.path())][naturalKey(entry.path())] = entry.path();
@@ -92,9 +101,20 @@ std::vector<Path> scansInFolder(const Path& folder)
       }
     }
   }
+  // A bag's folder may hold notes, a trajectory or a map too.
+  const bool has_scans =
+      scans.size() > 1 && extensionOf(scans[0]) != ".txt" && extensionOf(scans[0]) != ".csv";
+  if (!bags.empty() && (!has_scans || std::filesystem::exists(folder / "metadata.yaml"))) {
+    scans.clear();
+    for (const auto& [key, path] : bags) {
+      scans.push_back(path);
+    }
+    return scans;
+  }
   dropResults(scans);
   if (scans.empty()) {
-    throw InputError(fmt::format("the folder {} holds no scans ({})", folder.string(),
+    checkCloudExtension(unsupported);
+    throw InputError(fmt::format("the folder {} holds no bag and no scans ({})", folder.string(),
                                  fmt::join(kExtensions, " ")));
   }
   return scans;
@@ -127,7 +147,7 @@ std::vector<Path> listScans(const std::vector<std::string>& arguments)
     } else if (!std::filesystem::exists(argument) &&
                (arguments.size() == 1 || !Path(argument).has_extension())) {
       throw InputError(fmt::format("cannot read {}: there is no such file or folder", argument));
-    } else if (arguments.size() == 1) {
+    } else if (arguments.size() == 1 && !isBag(argument)) {
       checkCloudExtension(argument);
     }
     scans.insert(scans.end(), more.begin(), more.end());

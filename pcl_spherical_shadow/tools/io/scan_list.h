@@ -5,7 +5,8 @@
 
 namespace pcl::spherical_shadow::tools {
 
-/// The scans that the arguments stand for: files, folders in natural order, and @lists of files.
+/// The files that the arguments stand for: clouds and bags, folders in natural order, and @lists of
+/// files.
 std::vector<Path> listScans(const std::vector<std::string>& arguments);
 
 /// A part of a sequence.
@@ -13,6 +14,11 @@ struct Selection {
   std::size_t first = 0;
   std::size_t count = kMaxPoints;
   std::size_t stride = 1;
+
+  std::size_t countOf(std::size_t all) const
+  {
+    return std::min(count, all > first ? (all - first - 1) / stride + 1 : 0);
+  }
 
   template <typename Item>
   std::vector<Item> of(const std::vector<Item>& all) const

@@ -32,6 +32,9 @@ std::string_view trim(std::string_view text);
 std::vector<std::string_view> splitWords(std::string_view line);
 std::string lowercase(std::string_view text);
 
+/// With a question mark for each byte that a terminal might obey.
+std::string printable(std::string_view text);
+
 /// A short, printable quotation for a message.
 std::string quote(std::string_view text);
 

@@ -7,96 +7,130 @@
 namespace pcl::spherical_shadow::tools {
 namespace {
 
-using Row = std::vector<std::string>;
-
-std::vector<Row> readRows(const Path& path, std::size_t scans, const Selection& selection)
+template <typename Parse>
+auto parseFile(const Path& path, const Parse& parse)
 {
-  std::string text = decodeText(readFile(path));
-  std::replace(text.begin(), text.end(), ',', ' ');
-  std::vector<Row> rows;
-  LineReader lines(text);
-  while (const std::optional<std::string_view> line = lines.nextFilled()) {
-    const std::vector<std::string_view> words = splitWords(*line);
-    const auto odd = std::find_if(words.begin(), words.end(), [](std::string_view word) {
-      return !std::isfinite(parseAs<double>(word).value_or(NAN));
-    });
-    if (odd == words.end()) {
-      rows.emplace_back(words.begin(), words.end());
-    } else if (words[0][0] != '#') {
-      throw InputError(fmt::format("cannot read {}: line {}: {} is not a number", path.string(),
-                                   lines.number(), quote(*odd)));
-    }
+  const std::string text = decodeText(readFile(path));
+  try {
+    return parse(text);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("cannot read {}: {}", path.string(), error.what()));
   }
-  const std::size_t selected = selection.of(std::vector<char>(scans)).size();
-  if (rows.size() != scans && rows.size() != selected) {
-    throw InputError(fmt::format("cannot use {}: it has {} rows for {} scans", path.string(),
-                                 rows.size(), scans));
-  }
-  return rows.size() == scans ? selection.of(rows) : rows;
 }
 
-/// Unix time has 10 digits, so 13, 16 and 19 are milliseconds, microseconds and nanoseconds.
-std::string asSeconds(std::string stamp)
+/// Empty if there is not a row for each scan.
+template <typename Row>
+std::vector<Row> selectRows(const std::vector<Row>& rows, std::size_t scans,
+                            const Selection& selection)
 {
-  if ((stamp.size() == 13 || stamp.size() == 16 || stamp.size() == 19) &&
-      parseAs<std::uint64_t>(stamp)) {
-    stamp.insert(10, ".");
-  }
-  return stamp;
+  return rows.size() == scans                      ? selection.of(rows)
+         : rows.size() == selection.countOf(scans) ? rows
+                                                   : std::vector<Row>();
 }
 
 } // namespace
 
-std::vector<PlainMatrix4> readPoses(const Path& path, std::size_t scans, const Selection& selection)
+std::vector<std::string> readTimes(const Path& path, std::size_t scans, const Selection& selection)
 {
-  std::vector<PlainMatrix4> poses;
-  for (const Row& row : readRows(path, scans, selection)) {
-    std::vector<double> numbers;
-    for (const std::string& word : row) {
-      numbers.push_back(parseAs<double>(word).value_or(0.0));
+  const std::vector<std::string> rows = parseFile(path, parseTimes);
+  std::vector<std::string> times = selectRows(rows, scans, selection);
+  if (times.empty()) {
+    throw InputError(fmt::format("cannot use {}: it has {} rows for {} scans", path.string(),
+                                 rows.size(), scans));
+  }
+  return times;
+}
+
+std::vector<std::string> timesInNames(const std::vector<Path>& scans)
+{
+  std::vector<std::string> stamps;
+  double previous = -1.0;
+  for (const Path& scan : scans) {
+    stamps.push_back(asSeconds(scan.stem().string()));
+    const double time = parseAs<double>(stamps.back()).value_or(NAN);
+    if (!(std::isfinite(time) && time > previous)) {
+      return {};
     }
-    PlainMatrix4& pose = poses.emplace_back(PlainMatrix4::Identity());
-    if (numbers.size() == 12) {
-      pose.topRows<3>() = Eigen::Matrix<double, 3, 4, Eigen::RowMajor>::Map(numbers.data());
-    } else if (numbers.size() == 8) {
-      pose.topRows<3>() << Eigen::Quaterniond(&numbers[4]).normalized().toRotationMatrix(),
-          Eigen::Vector3d(&numbers[1]);
+    previous = time;
+  }
+  return stamps;
+}
+
+bool isClockTime(const std::string& name)
+{
+  return name.find('.') != std::string::npos || parseAs<double>(name) > 1e9;
+}
+
+Reference::Reference(Path path, std::size_t scans, const Selection& selection,
+                     const PlainMatrix4& calibration)
+    : path_(std::move(path)), scans_(scans)
+{
+  for (const TimedPose& row : parseFile(path_, parsePoses)) {
+    if (!(std::abs(row.pose.determinant() - 1.0) < 0.05)) {
+      throw InputError(fmt::format("cannot read {}: row {} is no rigid pose", path_.string(),
+                                   poses_.size() + 1));
     }
-    if ((numbers.size() != 12 && numbers.size() != 8) ||
-        std::abs(pose.determinant() - 1.0) > 0.05) {
-      throw InputError(
-          fmt::format("cannot read {}: row {} is no pose in KITTI's 12 numbers or TUM's 8",
-                      path.string(), poses.size()));
+    if (!(std::abs(calibration.determinant() - 1.0) < 0.05)) {
+      throw InputError("the calibration is no rigid pose");
+    }
+    poses_.emplace_back(row.pose * calibration);
+    if (const std::optional<double> time = parseAs<double>(row.time)) {
+      times_.push_back(*time);
     }
   }
+  if (times_.size() != poses_.size() || !std::is_sorted(times_.begin(), times_.end())) {
+    times_.clear();
+  }
+  by_row_ = selectRows(poses_, scans, selection);
+  if (by_row_.empty() && times_.empty()) {
+    throw misfit();
+  }
+}
+
+InputError Reference::misfit() const
+{
+  return InputError{fmt::format(
+      "cannot use {}: it has {} rows for {} scans{}", path_.string(), poses_.size(), scans_,
+      times_.empty() ? "" : ", and its times do not cover theirs; --times gives the scans' times")};
+}
+
+std::optional<PlainMatrix4> Reference::poseAt(const std::optional<double>& time) const
+{
+  constexpr double kLongestGap = 1.0; // in seconds, between two rows
+  constexpr double kSlack = 0.06;     // past the ends: about half a sweep
+  if (!time || times_.size() < 2 || *time < times_.front() - kSlack ||
+      *time > times_.back() + kSlack) {
+    return std::nullopt;
+  }
+  const auto after = static_cast<std::size_t>(
+      std::lower_bound(times_.begin() + 1, times_.end() - 1, *time) - times_.begin());
+  const double gap = times_[after] - times_[after - 1];
+  const double share = gap > 0.0 ? std::clamp((*time - times_[after - 1]) / gap, 0.0, 1.0) : 0.0;
+  if (gap > kLongestGap && std::min(share, 1 - share) * gap > kSlack) {
+    return std::nullopt;
+  }
+  const auto turn_of = [&](std::size_t row) {
+    return Eigen::Quaterniond(Eigen::Matrix3d(poses_[row].topLeftCorner<3, 3>())).normalized();
+  };
+  PlainMatrix4 pose = (1 - share) * poses_[after - 1] + share * poses_[after];
+  pose.topLeftCorner<3, 3>() = turn_of(after - 1).slerp(share, turn_of(after)).toRotationMatrix();
+  return pose;
+}
+
+std::vector<PlainMatrix4> Reference::posesAt(const std::vector<std::optional<double>>& times) const
+{
+  std::vector<PlainMatrix4> poses = by_row_;
+  for (std::size_t index = 0; index < times.size() && by_row_.empty(); ++index) {
+    // An unreadable scan may have no time.
+    const std::optional<PlainMatrix4> pose =
+        times[index] || index == 0 ? poseAt(times[index]) : poses.back();
+    poses.push_back(pose ? *pose : throw misfit());
+  }
+  poses.resize(std::min(poses.size(), times.size()));
   for (std::size_t index = poses.size(); index-- > 0;) {
     poses[index] = poses[0].inverse() * poses[index];
   }
   return poses;
-}
-
-std::vector<std::string> readTimes(const Path& path, const std::vector<Path>& scans,
-                                   const Selection& selection)
-{
-  std::vector<std::string> stamps;
-  if (!path.empty()) {
-    for (const Row& row : readRows(path, scans.size(), selection)) {
-      stamps.push_back(asSeconds(row[0]));
-    }
-    return stamps;
-  }
-  std::vector<std::string> places;
-  double previous = -1.0;
-  for (const Path& scan : scans) {
-    places.push_back(std::to_string(places.size()));
-    const std::string name = asSeconds(scan.stem().string());
-    if (const double time = parseAs<double>(name).value_or(NAN);
-        std::isfinite(time) && time > previous) {
-      stamps.push_back(name);
-      previous = time;
-    }
-  }
-  return selection.of(stamps.size() == scans.size() ? stamps : places);
 }
 
 } // namespace pcl::spherical_shadow::tools

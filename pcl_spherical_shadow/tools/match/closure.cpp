@@ -7,16 +7,22 @@
 namespace pcl::spherical_shadow::tools {
 namespace {
 
+/// A 2D scan never shows its height, roll and pitch, and is checked on the other axes.
 bool isFullyKnown(const Step& step)
 {
-  return step.succeeded() && step.match.result.unobservable_directions.empty();
+  const std::vector<PlainVector6>& blind = step.match.result.unobservable_directions;
+  return step.succeeded() &&
+         std::all_of(blind.begin(), blind.end(), [&](const PlainVector6& direction) {
+           return blind.size() == 3 && direction.segment<3>(2).norm() > 0.9999;
+         });
 }
 
-Tracker track(const std::deque<std::shared_ptr<const Scan>>& scans, const MatchSettings& settings)
+Tracker track(const std::deque<std::shared_ptr<const Scan>>& scans, const MatchSettings& settings,
+              bool first_is_rigid = false)
 {
   Tracker tracker(settings);
   for (const std::shared_ptr<const Scan>& scan : scans) {
-    tracker.add(scan);
+    tracker.add(scan, first_is_rigid && tracker.steps().empty());
     if (const Result& result = tracker.steps().back().match.result; isBadInput(result.status)) {
       throw InputError("cannot use " + scan->path.string() + ": " + result.message);
     }
@@ -25,10 +31,11 @@ Tracker track(const std::deque<std::shared_ptr<const Scan>>& scans, const MatchS
 }
 
 /// A match that started from the composed pose could pass the check by not moving at all.
-PlainMatrix4 nudged(const PlainMatrix4& pose, double scale, const Eigen::Vector3d& pivot)
+PlainMatrix4 nudged(const PlainMatrix4& pose, double scale, const Eigen::Vector3d& pivot,
+                    bool is_level)
 {
   const Eigen::Isometry3d nudge =
-      Eigen::Translation3d(pivot + scale * Eigen::Vector3d(0.2, -0.2, 0.1)) *
+      Eigen::Translation3d(pivot + scale * Eigen::Vector3d(0.2, -0.2, is_level ? 0.0 : 0.1)) *
       Eigen::AngleAxisd(kDegree, Eigen::Vector3d::UnitZ()) * Eigen::Translation3d(-pivot);
   return pose * nudge.matrix();
 }
@@ -43,27 +50,28 @@ void ErrorTally::add(const PlainVector6& error, const PlainMatrix6& covariance)
   variances_ += covariance.diagonal();
 }
 
-Closure measureClosure(const std::vector<Path>& scans, const MatchSettings& settings,
-                       std::size_t span, const std::function<void()>& after_each_scan)
+Closure measureClosure(ScanSource scans, const MatchSettings& settings, std::size_t span,
+                       const std::function<void()>& after_each_scan)
 {
   Closure closure;
   std::deque<std::shared_ptr<const Scan>> window;
   MatchSettings for_chain = settings;
   MatchSettings for_direct = settings;
-  for_direct.deskew = for_direct.local_map = false;
-  for (const Path& path : scans) {
-    window.push_back(std::make_shared<const Scan>(loadScan(path, settings.load)));
+  for_direct.local_map = false;
+  while (const std::optional<ScanSource::Item> item = scans.next()) {
+    if (!item->scan) {
+      throw InputError(item->error);
+    }
+    window.push_back(item->scan);
     if (window.size() > span) {
       const Tracker chain = track(window, for_chain);
       const Step& end = chain.steps().back();
       for_chain.guess = chain.steps()[2].match.result.transform;
-      for_direct.guess = nudged(end.pose.transform, end.match.grid.scale, end.match.anchor);
-      const Step direct =
-          track({std::make_shared<const Scan>(chain.straightened(*window.front(), 0)),
-                 std::make_shared<const Scan>(chain.straightened(*window.back(), span))},
-                for_direct)
-              .steps()
-              .back();
+      for_direct.guess = nudged(end.pose.transform, end.match.grid.scale, end.match.anchor,
+                                end.match.result.information(2, 2) < 1e-6);
+      // The last sweep's motion is solved for again, so that the covariance holds its error.
+      const auto first = std::make_shared<const Scan>(chain.straightened(*window.front(), 0));
+      const Step direct = track({first, window.back()}, for_direct, true).steps().back();
       if (isFullyKnown(direct) &&
           std::all_of(chain.steps().begin(), chain.steps().end(), isFullyKnown)) {
         closure.errors.add(poseError(end.local_pose.transform, direct.local_pose.transform),

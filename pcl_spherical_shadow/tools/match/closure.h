@@ -2,6 +2,7 @@
 // between its ends.
 #pragma once
 
+#include "io/scan_source.h"
 #include "match/pair.h"
 
 #include <functional>
@@ -17,7 +18,7 @@ public:
   PlainVector6 mean() const { return sum_ / divisor(); }
   PlainVector6 actual() const { return (squares_ / divisor()).cwiseSqrt(); }
   PlainVector6 predicted() const { return (variances_ / divisor()).cwiseSqrt(); }
-  PlainVector6 ratios() const { return actual().cwiseQuotient(predicted()); }
+  PlainVector6 ratios() const { return actual().cwiseQuotient(predicted().cwiseMax(1e-12)); }
 
 private:
   double divisor() const { return static_cast<double>(std::max<std::size_t>(count_, 1)); }
@@ -35,7 +36,7 @@ struct Closure {
 
 /// Over every `span` consecutive steps, each chain from a fresh start.
 Closure measureClosure(
-    const std::vector<Path>& scans, const MatchSettings& settings, std::size_t span = 2,
+    ScanSource scans, const MatchSettings& settings, std::size_t span = 2,
     const std::function<void()>& after_each_scan = [] {});
 
 } // namespace pcl::spherical_shadow::tools

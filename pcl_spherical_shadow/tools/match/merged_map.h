@@ -16,6 +16,8 @@ public:
   explicit MergedMap(double leaf) : leaf_(leaf) {}
 
   void add(const Scan& scan, const PlainMatrix4& pose);
+  /// Frees what only adding needs.
+  void finish() { filled_ = decltype(filled_)(); }
   /// Empty until a scan is added.
   const std::optional<PointTable>& table() const { return table_; }
 

@@ -16,13 +16,25 @@ public:
   }
 };
 
+/// FLANN aborts on a point whose squared distance is too large for float.
+Cloud::Ptr withinReach(const PointView& points)
+{
+  Cloud::Ptr cloud = returnsOf(points);
+  cloud->erase(std::remove_if(cloud->begin(), cloud->end(),
+                              [](const PointXYZ& point) {
+                                return point.getArray3fMap().abs().maxCoeff() > 1e9F;
+                              }),
+               cloud->end());
+  return cloud;
+}
+
 } // namespace
 
 PeerResult alignWithNdt(const PointView& target, const PointView& source, const PlainMatrix4& guess,
                         const NdtSettings& settings)
 {
-  const Cloud::Ptr target_cloud = returnsOf(target);
-  const Cloud::Ptr source_cloud = thinned(returnsOf(source), settings.source_leaf);
+  const Cloud::Ptr target_cloud = withinReach(target);
+  const Cloud::Ptr source_cloud = thinned(withinReach(source), settings.source_leaf);
   if (target_cloud->empty() || source_cloud->empty()) {
     return {guess};
   }

@@ -12,6 +12,7 @@ namespace pcl::spherical_shadow::tools {
 
 struct MatchSettings : OdometryOptions {
   LoadOptions load;
+  std::string topic;
   bool times_from_azimuth = false;
   PlainMatrix4 guess = PlainMatrix4::Identity();
   Path guess_file;               // if the guess came from one

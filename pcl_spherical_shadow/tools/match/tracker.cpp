@@ -2,9 +2,9 @@
 
 namespace pcl::spherical_shadow::tools {
 
-void Tracker::record(const Path& path, const Eigen::Vector3d& offset, OdometryStep found,
-                     const Eigen::Vector3d& target_offset)
+void Tracker::record(const Path& path, const Eigen::Vector3d& offset, OdometryStep found)
 {
+  const Eigen::Vector3d target_offset = found.target ? steps_[*found.target].match.anchor : offset;
   if (!steps_.empty()) {
     Result& before = steps_.back().match.result; // these are too many to keep for all
     before.voxels = std::vector<MatchedVoxel>();
@@ -20,57 +20,72 @@ void Tracker::record(const Path& path, const Eigen::Vector3d& offset, OdometrySt
 
 void Tracker::add(const std::shared_ptr<const Scan>& scan, bool is_rigid)
 {
-  OdometryInput input{scan->view(), scan->sensor};
-  input.is_rigid = is_rigid;
-  if (settings_.deskew) {
-    input.times = scan->times(settings_.times_from_azimuth);
+  OdometryInput input{scan->view(), scan->sensor, scan->times(settings_.times_from_azimuth),
+                      is_rigid};
+  input.guess = has_moved_ ? std::nullopt : std::optional(settings_.guess);
+  const std::vector<double>& times = input.times.values;
+  if (settings_.deskew && !is_rigid && !has_moved_ && times.empty() &&
+      !settings_.times_from_azimuth) {
+    throw InputError("cannot deskew " + scan->path.string() +
+                     ": its points have no times; for a lidar that spins about z, "
+                     "--times-from-azimuth gives them");
   }
-  // The odometry predicts between offset points, so it is told of the first motion and of a jump.
-  const Eigen::Vector3d before = steps_.empty() ? scan->offset : steps_.back().match.anchor;
-  const bool has_moved = std::any_of(steps_.rbegin(), steps_.rend(), [](const Step& step) {
-    return step.succeeded() && !step.target.empty();
-  });
-  if (!has_moved || scan->isOffset() || !before.isZero()) {
-    input.guess = withOffsets(motion_, before, scan->offset);
-  }
+  input.stamp = scan->stamp;
+  input.offset = scan->offset;
   const Stopwatch stopwatch;
   const OdometryStep found = odometry_.add(input, settings_);
   const double milliseconds = stopwatch.milliseconds();
-  const std::shared_ptr<const Scan> target =
-      found.target ? targets_[targets_[0].first == found.target ? 0 : 1].second : nullptr;
-  record(scan->path, scan->offset, found, target ? target->offset : scan->offset);
+  record(scan->path, scan->offset, found);
 
   Step& step = steps_.back();
   step.match.milliseconds = milliseconds;
-  if (target) {
-    step.target = target->path;
+  step.stamp = scan->stamp || times.empty() ? scan->stamp : times[times.size() / 2];
+  if (found.target) {
+    Step& target = steps_[*found.target];
+    step.target = target.source;
     if (!found.warning.empty() && !isBadInput(found.match.status)) {
-      warn(target->path, found.warning);
+      warn(target.source, found.warning);
     }
-  }
-  if (target && step.succeeded()) {
-    steps_[found.target.value_or(0)].match.result.sweep = found.target_sweep;
-    motion_ = found.target == steps_.size() - 2 ? step.match.result.transform : motion_;
-  }
-  if (target && settings_.with_ndt && !isBadInput(found.match.status)) {
-    const double resolution = settings_.grid.resolution;
-    step.match.ndt = alignWithNdt(
-        target->view(), scan->view(), found.guess,
-        {resolution, NdtSettings().source_leaf * resolution, settings_.solver.max_iterations});
-    step.match.ndt->transform =
-        withOffsets(step.match.ndt->transform, -target->offset, -scan->offset);
+    if (step.succeeded()) {
+      target.match.result.sweep = found.target_sweep;
+      has_moved_ = true;
+    }
   }
   if (!isBadInput(found.match.status)) {
     first_offset_ = first_offset_.value_or(scan->offset);
-    targets_[step.succeeded() ? 0 : 1] = {steps_.size() - 1, scan};
+    if (settings_.with_ndt) {
+      compareWithNdt(scan, found);
+    }
   }
+}
+
+void Tracker::add(const ScanSource::Item& item, bool is_rigid)
+{
+  item.scan ? add(item.scan, is_rigid) : addUnreadable(item.name, item.error);
+  steps_.back().time = item.time;
+}
+
+void Tracker::compareWithNdt(const std::shared_ptr<const Scan>& scan, const OdometryStep& found)
+{
+  if (found.target) {
+    const std::shared_ptr<const Scan> target = for_ndt_.at(*found.target);
+    const double resolution = settings_.grid.resolution;
+    PeerResult& ndt = steps_.back().match.ndt.emplace(alignWithNdt(
+        target->view(), scan->view(), found.guess,
+        {resolution, NdtSettings().source_leaf * resolution, settings_.solver.max_iterations}));
+    ndt.transform = withOffsets(ndt.transform, -target->offset, -scan->offset);
+    for_ndt_ = {{*found.target, target}};
+  }
+  for_ndt_[steps_.size() - 1] = scan;
 }
 
 void Tracker::addUnreadable(const Path& path, const std::string& cause)
 {
   const Eigen::Vector3d offset =
       steps_.empty() ? Eigen::Vector3d::Zero() : steps_.back().match.anchor;
-  record(path, offset, odometry_.add({}, settings_), offset);
+  OdometryInput lost;
+  lost.offset = offset;
+  record(path, offset, odometry_.add(lost, settings_));
   steps_.back().unreadable = true;
   steps_.back().match.result.message = cause;
 }

@@ -1,6 +1,9 @@
 #pragma once
 
+#include "io/scan_source.h"
 #include "match/pair.h"
+
+#include <map>
 
 namespace pcl::spherical_shadow::tools {
 
@@ -10,6 +13,8 @@ struct Step {
   Path target; // empty for the scan that the trajectory starts from, and for an unreadable one
   Match match;
   bool unreadable = false;
+  std::string time;            // as the source of scans gives it
+  std::optional<double> stamp; // that, or else one of the points' times
   /// In the first scan's frame. After a failure it is the prediction, with a huge covariance.
   UncertainPose pose;
   /// The same between the two scans' anchors.
@@ -22,14 +27,13 @@ struct Step {
 /// Feeds files' scans to the library's odometry, and gives its steps in the files' coordinates.
 class Tracker {
 public:
-  explicit Tracker(MatchSettings settings)
-      : settings_(std::move(settings)), motion_(settings_.guess)
-  {
-  }
+  explicit Tracker(MatchSettings settings) : settings_(std::move(settings)) {}
 
   /// `is_rigid` is for a target that is not to be deskewed. The step's target may be refined too.
+  /// Throws if the first scans are to be deskewed and have no times, since all would fail alike.
   void add(const std::shared_ptr<const Scan>& scan, bool is_rigid = false);
-  void addUnreadable(const Path& path, const std::string& cause);
+  /// The same for a scan that may be unreadable.
+  void add(const ScanSource::Item& item, bool is_rigid = false);
 
   const std::vector<Step>& steps() const { return steps_; }
 
@@ -37,14 +41,15 @@ public:
   Scan straightened(const Scan& scan, std::size_t step) const;
 
 private:
-  void record(const Path& path, const Eigen::Vector3d& offset, OdometryStep found,
-              const Eigen::Vector3d& target_offset);
+  void addUnreadable(const Path& path, const std::string& cause);
+  void record(const Path& path, const Eigen::Vector3d& offset, OdometryStep found);
+  void compareWithNdt(const std::shared_ptr<const Scan>& scan, const OdometryStep& found);
 
   MatchSettings settings_;
-  PlainMatrix4 motion_; // between files
+  bool has_moved_ = false;
   Odometry odometry_;
   std::optional<Eigen::Vector3d> first_offset_;
-  std::array<std::pair<std::size_t, std::shared_ptr<const Scan>>, 2> targets_; // good, and failed
+  std::map<std::size_t, std::shared_ptr<const Scan>> for_ndt_; // those that may be a target yet
   std::vector<Step> steps_;
 };
 

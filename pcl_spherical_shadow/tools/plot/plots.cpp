@@ -4,6 +4,9 @@
 
 #include <fmt/format.h>
 
+#include <map>
+#include <set>
+
 namespace pcl::spherical_shadow::tools {
 namespace {
 
@@ -23,6 +26,43 @@ Places placesOf(const Scan& scan, const PlainMatrix4& pose)
     }
   }
   return places;
+}
+
+/// From above, a floor and a ceiling would hide the walls. A column of points with several heights
+/// is upright, and any other is drawn pale beneath those.
+struct Layers {
+  Layers(const Scan& scan, const PlainMatrix4& pose, double column)
+  {
+    std::map<std::pair<double, double>, std::set<double>> heights;
+    std::vector<std::pair<Eigen::Vector2d, const std::set<double>*>> points;
+    for (const std::array<float, 4>& point : scan.points) {
+      if (isReturn(point.data())) {
+        const Eigen::Vector4d place = pose * Eigen::Vector4d(point[0], point[1], point[2], 1.0);
+        const Eigen::Array4d cell = (place / column).array().round();
+        std::set<double>& filled = heights[{cell.x(), cell.y()}];
+        filled.insert(std::round(place.z() / column / 2));
+        points.emplace_back(place.head<2>(), &filled);
+      }
+    }
+    for (const auto& [place, filled] : points) {
+      (filled->size() > 2 ? upright : level).push_back(place);
+    }
+    if (20 * upright.size() < level.size()) { // a 2D scan, or open ground
+      upright.insert(upright.end(), level.begin(), level.end());
+      level.clear();
+    }
+  }
+
+  Places level;
+  Places upright;
+};
+
+void drawPair(OverheadView& view, const Layers& target, const Layers& source)
+{
+  view.dots(target.level, "#d3e6f2", 1.2);
+  view.dots(source.level, "#f9e9c6", 1.0);
+  view.dots(target.upright, kBlue, 2.0);
+  view.dots(source.upright, kOrange, 1.2);
 }
 
 Places outlineOf(const Voxel& voxel, const SensorFrame& sensor)
@@ -94,10 +134,10 @@ std::string plotPair(const Scan& target, const Scan& source, const Scan& straigh
                      const PlainMatrix4& guess, const Match& match)
 {
   const Result& result = match.result;
-  const Places target_places = placesOf(target, PlainMatrix4::Identity());
-  const Places aligned =
-      placesOf(straight, withOffsets(result.transform, target.offset, source.offset));
-  const Eigen::AlignedBox2d extent = extentOf(aligned, kStrayShare);
+  const PlainMatrix4 pose = withOffsets(result.transform, target.offset, source.offset);
+  const Eigen::AlignedBox2d extent = extentOf(placesOf(straight, pose), kStrayShare);
+  const double column = std::max(extent.sizes().maxCoeff() / 250, 1e-6);
+  const Layers of_target(target, PlainMatrix4::Identity(), column);
   Figure figure(1240, 600);
   figure.text({20, 28},
               source.path.filename().string() + " onto " + target.path.filename().string(), 17);
@@ -106,15 +146,13 @@ std::string plotPair(const Scan& target, const Scan& source, const Scan& straigh
               result.converged() ? "After" : fmt::format("FAILED: {}", toString(result.status)));
   {
     OverheadView before(figure, panelAt(20, 62, 590, 500), extent);
-    before.dots(target_places, kBlue, 1.2);
-    before.dots(placesOf(source, withOffsets(guess, target.offset, source.offset)), kOrange, 1.0);
+    drawPair(before, of_target, {source, withOffsets(guess, target.offset, source.offset), column});
     before.axes(target.offset.head<2>());
   }
   std::size_t rejected = 0;
   {
     OverheadView after(figure, panelAt(630, 62, 590, 500), extent);
-    after.dots(target_places, kBlue, 1.2);
-    after.dots(aligned, kOrange, 1.0);
+    drawPair(after, of_target, {straight, pose, column});
     for (const MatchedVoxel& voxel : result.voxels) {
       if (voxel.rejected) {
         ++rejected;
@@ -135,7 +173,7 @@ std::string plotPair(const Scan& target, const Scan& source, const Scan& straigh
   figure.legend(
       {20, 586},
       {{kBlue, "target"},
-       {kOrange, "source"},
+       {kOrange, "source (level ground pale)"},
        {kRed, fmt::format("rejected voxels ({} of {})", rejected, result.voxels.size())},
        {kInk, fmt::format("surfaces that beams pass through{} ({:.0f}% in the worst direction)",
                           result.converged() ? "" : " at the best pose",
@@ -171,7 +209,6 @@ std::string plotTrajectory(const std::vector<Step>& steps,
   }
   Eigen::AlignedBox2d extent = extentOf(path, 0.0).merged(extentOf(true_path, 0.0));
   const double room = std::max(0.03 * extent.sizes().maxCoeff(), largest);
-  const double magnification = largest > 0.0 ? roundDown(room / largest) : 1.0;
   const Eigen::Vector2d margin =
       Eigen::Vector2d::Constant(OverheadView::kDeviationsOf95Percent * room);
   extent = {extent.min() - margin, extent.max() + margin};
@@ -184,7 +221,8 @@ std::string plotTrajectory(const std::vector<Step>& steps,
   std::vector<Figure::Key> keys{
       {kBlue, "pose"},
       {kInk, "start"},
-      {kGreen, fmt::format("95% ellipse, enlarged {:g} times", magnification)},
+      {kGreen, fmt::format("95% ellipse, to scale (up to {:.2g} m)",
+                           OverheadView::kDeviationsOf95Percent * largest)},
       {kRed, fmt::format("failed ({})", failed.size())},
       {kGrey, fmt::format("uncertainty unknown ({})", steps.size() - known.size())},
       {kOrange, "reference"}};
@@ -199,8 +237,7 @@ std::string plotTrajectory(const std::vector<Step>& steps,
     for (std::size_t i = 0; i < known.size(); ++i) {
       known_places.push_back(path[known[i]]);
       if ((known.size() - 1 - i) % (known.size() / kMostEllipses + 1) == 0) {
-        view.ellipse(path[known[i]], magnification * magnification * spread_of(steps[known[i]]),
-                     kGreen);
+        view.ellipse(path[known[i]], spread_of(steps[known[i]]), kGreen);
       }
     }
     view.dots(known_places, kBlue, 6);

@@ -28,10 +28,10 @@ struct Job {
   Path plot;
   Path reference_file;
   Path times_file;
+  Path calibration_file;
+  PlainMatrix4 calibration = PlainMatrix4::Identity();
 
-  std::vector<Path> scans;
-  std::vector<PlainMatrix4> reference;
-  std::vector<std::string> times;
+  std::optional<Reference> reference;
 };
 
 void addOutputFlags(Program& program, Job& job)
@@ -47,22 +47,24 @@ void addOutputFlags(Program& program, Job& job)
                     }
                     job.as_tum = lowercase(text) == "tum";
                   });
-  program.addFile("times", job.times_file, "each scan's time in seconds, one to a line, for tum");
-  program.addFile("reference", job.reference_file, "true poses, as kitti or tum, to measure drift");
+  program.addFile("times", job.times_file, "each scan's time, for the prediction and for tum");
+  program.addFile("reference", job.reference_file, "true poses, to measure drift");
+  addPose(program, "calibration",
+          "from the lidar into the frame of the reference's poses, as KITTI's Tr", job.calibration,
+          job.calibration_file);
   program.addFile("covariances", job.covariances, "save each step's status and covariance as CSV");
   program.addFile("map", job.map, "save the merged scans");
   program.addLength("map-leaf", job.map_leaf, "thin the map to this spacing; 0 keeps all (0.1)");
   program.addFile("plot", job.plot, "save an SVG picture of the pair or the trajectory");
 }
 
-void prepare(Job& job, const Arguments& arguments)
+ScanSource prepare(const Program& program, Job& job, const Arguments& arguments)
 {
-  const std::vector<Path> all = listScans(arguments);
-  job.scans = job.selection.of(all);
-  if (job.scans.size() < 2) {
+  ScanSource scans(arguments, job.selection, job.settings.load, job.settings.topic);
+  if (scans.size() < 2) {
     throw InputError("two or more scans are needed; see --help");
   }
-  if (job.scans.size() > 2 && !job.aligned.empty()) {
+  if (scans.size() > 2 && !job.aligned.empty()) {
     throw InputError("--output is for a pair; --map saves a sequence");
   }
   if (job.map_leaf < 0.0) {
@@ -71,18 +73,49 @@ void prepare(Job& job, const Arguments& arguments)
   checkCloudExtension(job.aligned);
   checkCloudExtension(job.map);
   checkPlotExtension(job.plot);
-  std::vector<Path> inputs = all;
-  inputs.insert(inputs.end(), {job.settings.guess_file, job.reference_file, job.times_file});
+  std::vector<Path> inputs = scans.files();
+  inputs.insert(inputs.end(), {job.settings.guess_file, job.reference_file, job.times_file,
+                               job.calibration_file});
   for (const std::string& argument : arguments) {
     if (argument.rfind('@', 0) == 0) {
       inputs.emplace_back(argument.substr(1));
     }
   }
   checkOutputs({job.aligned, job.trajectory, job.covariances, job.map, job.plot}, inputs);
-  job.times = readTimes(job.times_file, all, job.selection);
-  if (!job.reference_file.empty()) {
-    job.reference = readPoses(job.reference_file, all.size(), job.selection);
+  if (!job.times_file.empty()) {
+    scans.setTimes(readTimes(job.times_file, scans.total(), job.selection));
   }
+  if (!job.reference_file.empty()) {
+    job.reference.emplace(job.reference_file, scans.total(), job.selection, job.calibration);
+  }
+  warnOfUnusedFlags(program, scans);
+  program.warnUnless(program.has("trajectory"), "format", "without --trajectory");
+  program.warnUnless(program.has("map"), "map-leaf", "without --map");
+  program.warnUnless(program.has("reference"), "calibration", "without --reference");
+  program.warnUnless(scans.size() > 2, "local-map", "on a pair");
+  return scans;
+}
+
+/// Empty without a reference, or with one that turns out not to fit, which is said.
+std::vector<PlainMatrix4> truePoses(const Job& job, const std::vector<Step>& steps,
+                                    Outputs& outputs)
+{
+  std::vector<std::optional<double>> stamps(steps.size());
+  std::transform(steps.begin(), steps.end(), stamps.begin(),
+                 [](const Step& step) { return step.stamp; });
+  try {
+    std::vector<PlainMatrix4> poses =
+        job.reference ? job.reference->posesAt(stamps) : std::vector<PlainMatrix4>();
+    if (!isInAnotherFrame(steps, poses)) {
+      return poses;
+    }
+    warn(job.reference_file,
+         "no drift is given, since its poses are in another frame than the lidar's, as KITTI's are "
+         "the camera's; give that frame with --calibration");
+  } catch (const InputError& error) {
+    outputs.fail(error.what());
+  }
+  return {};
 }
 
 /// The scans so far, tracked and merged.
@@ -90,15 +123,15 @@ class Run {
 public:
   explicit Run(const Job& job) : tracker(job.settings), job_(job), map_(job.map_leaf) {}
 
-  void add(const std::shared_ptr<const Scan>& scan, bool is_rigid = false)
+  void add(const ScanSource::Item& item, bool is_rigid = false)
   {
-    if (tracker.steps().empty()) {
-      checkCanHold(job_.map, scan->table);
+    if (tracker.steps().empty() && item.scan) {
+      checkCanHold(job_.map, item.scan->table);
     }
-    tracker.add(scan, is_rigid);
+    tracker.add(item, is_rigid);
     if (tracker.steps().back().succeeded() && !job_.map.empty()) {
       mergeWaitingScan();
-      waiting_ = {scan, tracker.steps().size() - 1};
+      waiting_ = {item.scan, tracker.steps().size() - 1};
     }
   }
 
@@ -107,10 +140,14 @@ public:
     const std::vector<Step>& steps = tracker.steps();
     const bool as_tum = job_.as_tum.value_or(extensionOf(job_.trajectory) == ".tum");
     outputs.write(job_.trajectory, [&] {
-      return as_tum ? trajectoryAsTum(steps, job_.times) : trajectoryAsKitti(steps);
+      return as_tum ? trajectoryAsTum(steps, job_.selection) : trajectoryAsKitti(steps);
     });
     outputs.write(job_.covariances, [&] { return covariancesAsCsv(steps); });
     mergeWaitingScan();
+    map_.finish();
+    if (map_is_full_) {
+      outputs.fail("the map does not fit in memory, and lacks the last scans; raise --map-leaf");
+    }
     if (const std::optional<PointTable>& map = map_.table()) {
       outputs.write(job_.map, [&] { return formatCloud(*map, job_.map); });
     }
@@ -122,13 +159,19 @@ private:
   /// A sweep's motion is final only once the next sweep has been matched.
   void mergeWaitingScan()
   {
-    if (const auto [scan, step] = std::exchange(waiting_, {}); scan) {
-      map_.add(tracker.straightened(*scan, step), tracker.steps()[step].pose.transform);
+    if (const auto [scan, step] = std::exchange(waiting_, {}); scan && !map_is_full_) {
+      try {
+        map_.add(tracker.straightened(*scan, step), tracker.steps()[step].pose.transform);
+      } catch (const std::bad_alloc&) {
+        map_.finish();
+        map_is_full_ = true;
+      }
     }
   }
 
   const Job& job_;
   MergedMap map_;
+  bool map_is_full_ = false;
   std::pair<std::shared_ptr<const Scan>, std::size_t> waiting_;
 };
 
@@ -136,24 +179,42 @@ private:
 bool isRigidTarget(const Scan& target, const Scan& source, const MatchSettings& settings)
 {
   const std::vector<double> times = target.times(false).values;
-  return !settings.times_from_azimuth && (times.empty() || times == source.times(false).values);
+  const bool is_later = target.stamp && source.stamp && target.stamp != source.stamp;
+  return !settings.times_from_azimuth &&
+         (times.empty() || (!is_later && times == source.times(false).values));
 }
 
-ExitCode runPair(const Job& job)
+ScanSource::Item nextReadable(ScanSource& scans)
 {
-  const auto target = std::make_shared<const Scan>(loadScan(job.scans[0], job.settings.load));
-  const auto source = std::make_shared<const Scan>(loadScan(job.scans[1], job.settings.load));
+  std::optional<ScanSource::Item> item = scans.next();
+  if (!item || !item->scan) {
+    throw InputError(item ? item->error : "fewer than two of the scans could be read");
+  }
+  return *item;
+}
+
+ExitCode runPair(const Program& program, Job& job, ScanSource& scans)
+{
+  const std::array<ScanSource::Item, 2> items{nextReadable(scans), nextReadable(scans)};
+  const std::shared_ptr<const Scan>& target = items[0].scan;
+  const std::shared_ptr<const Scan>& source = items[1].scan;
   checkCanHold(job.aligned, source->table);
+  // Only a sequence widens its search after a refusal.
+  std::optional<SearchRange>& range = job.settings.solver.search_range;
+  range = range.value_or(defaultSearchRange(job.settings.grid.resolution));
   Run run(job);
-  run.add(target, job.settings.deskew && isRigidTarget(*target, *source, job.settings));
+  run.add(items[0], job.settings.deskew && isRigidTarget(*target, *source, job.settings));
   if (run.tracker.steps().back().succeeded()) {
-    run.add(source);
+    run.add(items[1]);
   }
   Step step = run.tracker.steps().back();
   step.target = target->path;
   step.source = source->path;
   const Result& result = step.match.result;
-  Summary summary = summarise(run.tracker.steps(), job.reference);
+  warnOfUnusedFlags(program, step.match.grid);
+  Outputs outputs("pcl_icet");
+  const Summary summary =
+      summarise(run.tracker.steps(), truePoses(job, run.tracker.steps(), outputs));
   say(stdout, job.json                    ? pairAsJson(step, summary)
               : isBadInput(result.status) ? ""
                                           : describePair(step.match, summary));
@@ -161,7 +222,6 @@ ExitCode runPair(const Job& job)
     throw InputError(fmt::format("cannot align {} to {}: {}", source->path.string(),
                                  target->path.string(), result.message));
   }
-  Outputs outputs("pcl_icet");
   run.save(outputs);
   const Scan straight = run.tracker.straightened(*source, 1);
   outputs.write(job.plot, [&] {
@@ -187,22 +247,17 @@ ExitCode runPair(const Job& job)
 }
 
 /// Until the scans end, or the user does.
-void track(const Job& job, Run& run)
+void track(const Program& program, const Job& job, ScanSource& scans, Run& run)
 {
-  Progress progress("aligning", job.scans.size());
-  for (auto path = job.scans.begin(); path != job.scans.end() && interruption() == 0; ++path) {
-    std::shared_ptr<const Scan> scan;
-    try {
-      scan = std::make_shared<const Scan>(loadScan(*path, job.settings.load));
-    } catch (const InputError& error) {
-      run.tracker.addUnreadable(*path, error.what());
-    }
-    if (scan) {
-      run.add(scan);
-    }
+  Progress progress("aligning", scans.size());
+  for (std::optional<ScanSource::Item> item; interruption() == 0 && (item = scans.next());) {
+    run.add(*item);
     const Step& step = run.tracker.steps().back();
     const Result& result = step.match.result;
     progress.hide();
+    if (run.tracker.steps().size() == 2) {
+      warnOfUnusedFlags(program, step.match.grid);
+    }
     if (result.status == Status::InvalidParameter || result.status == Status::InvalidGuess) {
       throw InputError(result.message); // every step would fail alike
     }
@@ -211,20 +266,25 @@ void track(const Job& job, Run& run)
   }
 }
 
-ExitCode runSequence(const Job& job)
+ExitCode runSequence(const Program& program, const Job& job, ScanSource& scans)
 {
   Run run(job);
+  Outputs outputs("pcl_icet");
   catchInterruptions();
-  track(job, run);
+  try {
+    track(program, job, scans, run);
+  } catch (const std::bad_alloc&) {
+    outputs.fail(fmt::format("memory ran out after {} scans", run.tracker.steps().size()));
+  }
   const std::vector<Step>& steps = run.tracker.steps();
   const bool has_match = std::any_of(steps.begin(), steps.end(),
                                      [](const Step& step) { return !step.target.empty(); });
-  Outputs outputs("pcl_icet");
+  const std::vector<PlainMatrix4> reference = truePoses(job, steps, outputs);
   if (has_match) {
     run.save(outputs);
-    outputs.write(job.plot, [&] { return plotTrajectory(steps, job.reference); });
+    outputs.write(job.plot, [&] { return plotTrajectory(steps, reference); });
   }
-  Summary summary = summarise(steps, job.reference);
+  Summary summary = summarise(steps, reference);
   summary.files = outputs.written();
   say(stdout, job.json ? sequenceAsJson(steps, summary) : describeSummary(summary));
   ExitCode code = outputs.code();
@@ -236,10 +296,11 @@ ExitCode runSequence(const Job& job)
                                                                  : ExitCode::FailedMatch);
     }
   }
-  if (interruption() != 0 && steps.size() < job.scans.size()) {
+  if (interruption() != 0 && steps.size() < scans.size()) {
     say(stderr,
-        fmt::format("pcl_icet: stopped after {} of {} scans\n", steps.size(), job.scans.size()));
+        fmt::format("pcl_icet: stopped after {} of {} scans\n", steps.size(), scans.size()));
     return interruption() == SIGINT    ? ExitCode::Interrupted
+           : interruption() == SIGHUP  ? ExitCode::HungUp
            : interruption() == SIGTERM ? ExitCode::Terminated
                                        : ExitCode::BadInput;
   }
@@ -255,17 +316,18 @@ ExitCode runSequence(const Job& job)
 int main(int argc, char** argv)
 {
   using namespace pcl::spherical_shadow::tools;
-  Program program{"pcl_icet",
-                  "TARGET SOURCE [MORE...] | FOLDER | @LIST\n\n"
-                  "Aligns each lidar scan to the one before it, and predicts the error.\n"
-                  "Reads PCD, PLY, KITTI .bin, XYZ and CSV files.\n"
-                  "Exit code: 0 converged, 1 a match failed, 2 bad input."};
+  Program program{
+      "pcl_icet",
+      "TARGET SOURCE [MORE...] | FOLDER | BAG | @LIST\n\n"
+      "Aligns each lidar scan to the one before it, and predicts the error.\n"
+      "Reads PCD, PLY, KITTI .bin, XYZ and CSV files, and ROS bags (.bag, .db3, .mcap).\n"
+      "Exit code: 0 converged, 1 a match failed, 2 bad input."};
   Job job;
   addOutputFlags(program, job);
   addSequenceFlags(program, job.settings, job.selection);
   addMatchFlags(program, job.settings);
-  return program.run(argc, argv, [&job](const Arguments& arguments) {
-    prepare(job, arguments);
-    return job.scans.size() == 2 ? runPair(job) : runSequence(job);
+  return program.run(argc, argv, [&](const Arguments& arguments) {
+    ScanSource scans = prepare(program, job, arguments);
+    return scans.size() == 2 ? runPair(program, job, scans) : runSequence(program, job, scans);
   });
 }

@@ -16,8 +16,7 @@ void printRow(const char* label, PlainVector6 values, bool has_units)
   fmt::print("{:<10}{:12.4f}\n", label, fmt::join(values.data(), values.data() + 6, ""));
 }
 
-ExitCode runClosure(const std::vector<Path>& scans, const MatchSettings& settings, std::size_t span,
-                    bool json)
+ExitCode runClosure(ScanSource scans, const MatchSettings& settings, std::size_t span, bool json)
 {
   if (span < 2 || scans.size() <= span) {
     throw InputError(span < 2 ? "--span must be 2 or more"
@@ -25,7 +24,7 @@ ExitCode runClosure(const std::vector<Path>& scans, const MatchSettings& setting
   }
   Progress progress("closing chains", scans.size());
   const Closure closure =
-      measureClosure(scans, settings, span, [&progress] { progress.advance(); });
+      measureClosure(std::move(scans), settings, span, [&progress] { progress.advance(); });
   progress.hide();
   const ErrorTally& errors = closure.errors;
   if (json) {
@@ -57,7 +56,7 @@ int main(int argc, char** argv)
   using namespace pcl::spherical_shadow::tools;
   Program program{
       "pcl_icet_closure",
-      "SCAN SCAN SCAN [MORE...] | FOLDER | @LIST\n\n"
+      "SCAN SCAN SCAN [MORE...] | FOLDER | BAG | @LIST\n\n"
       "Checks the predicted covariance on your own sequence, with no ground truth: a chain of\n"
       "steps should equal the direct match between its ends. It cannot see errors that the\n"
       "direct match shares, such as a wrong range scale.\n"
@@ -72,6 +71,8 @@ int main(int argc, char** argv)
   addSequenceFlags(program, settings, selection);
   addMatchFlags(program, settings);
   return program.run(argc, argv, [&](const Arguments& arguments) {
-    return runClosure(selection.of(listScans(arguments)), settings, span, json);
+    ScanSource scans(arguments, selection, settings.load, settings.topic);
+    warnOfUnusedFlags(program, scans);
+    return runClosure(std::move(scans), settings, span, json);
   });
 }

@@ -18,7 +18,7 @@ std::string closureAsJson(const Closure& closure, std::size_t span);
 /// A row for each scan: its pose's top three rows.
 std::string trajectoryAsKitti(const std::vector<Step>& steps);
 /// A row for each scan: time, position, quaternion. A comment goes before a failed one.
-std::string trajectoryAsTum(const std::vector<Step>& steps, const std::vector<std::string>& stamps);
+std::string trajectoryAsTum(const std::vector<Step>& steps, const Selection& selection);
 /// A row for each scan: the files, the status and the step's covariance.
 std::string covariancesAsCsv(const std::vector<Step>& steps);
 

@@ -27,6 +27,22 @@ Drift measureDrift(const std::vector<Step>& steps, const std::vector<PlainMatrix
 
 } // namespace
 
+bool isInAnotherFrame(const std::vector<Step>& steps, const std::vector<PlainMatrix4>& reference)
+{
+  std::size_t turned = 0;
+  for (std::size_t index = 1; index < std::min(steps.size(), reference.size()); ++index) {
+    const Eigen::Vector3d ours =
+        (steps[index - 1].local_pose.transform.inverse() * steps[index].local_pose.transform)
+            .topRightCorner<3, 1>();
+    const Eigen::Vector3d theirs =
+        (reference[index - 1].inverse() * reference[index]).topRightCorner<3, 1>();
+    const bool is_alike =
+        std::abs(ours.norm() - theirs.norm()) < 0.2 * theirs.norm() && theirs.norm() > 0.05;
+    turned += is_alike && (ours - theirs).norm() > 0.6 * theirs.norm() ? 1U : 0U;
+  }
+  return 2 * turned >= steps.size();
+}
+
 Summary summarise(const std::vector<Step>& steps, const std::vector<PlainMatrix4>& reference)
 {
   Summary summary;

@@ -25,4 +25,7 @@ struct Summary {
 /// `reference` is empty, or has a pose for each step at least.
 Summary summarise(const std::vector<Step>& steps, const std::vector<PlainMatrix4>& reference);
 
+/// Whether the reference's steps are as long as ours but point elsewhere, as a camera's do.
+bool isInAnotherFrame(const std::vector<Step>& steps, const std::vector<PlainMatrix4>& reference);
+
 } // namespace pcl::spherical_shadow::tools

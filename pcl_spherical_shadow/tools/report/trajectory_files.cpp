@@ -16,17 +16,22 @@ std::string trajectoryAsKitti(const std::vector<Step>& steps)
   return text;
 }
 
-std::string trajectoryAsTum(const std::vector<Step>& steps, const std::vector<std::string>& stamps)
+std::string trajectoryAsTum(const std::vector<Step>& steps, const Selection& selection)
 {
+  std::string time;
   std::string text;
   for (std::size_t index = 0; index < steps.size(); ++index) {
     const PlainMatrix4& pose = steps[index].pose.transform;
     const Eigen::Quaterniond turn(Eigen::Matrix3d(pose.topLeftCorner<3, 3>()));
+    if (!steps[index].time.empty() || steps[0].time.empty()) { // a bag's unreadable scan has none
+      time = steps[index].time.empty() ? std::to_string(selection.first + index * selection.stride)
+                                       : steps[index].time;
+    }
     if (!steps[index].succeeded()) {
       text += fmt::format("# failed ({}): the next pose is a prediction\n", steps[index].status());
     }
-    text += fmt::format("{} {} {} {} {} {} {} {}\n", stamps[index], pose(0, 3), pose(1, 3),
-                        pose(2, 3), turn.x(), turn.y(), turn.z(), turn.w());
+    text += fmt::format("{} {} {} {} {} {} {} {}\n", time, pose(0, 3), pose(1, 3), pose(2, 3),
+                        turn.x(), turn.y(), turn.z(), turn.w());
   }
   return text;
 }

@@ -1,0 +1,28 @@
+// Poses and times in the forms that people have them in. Each function throws InputError.
+#pragma once
+
+#include <pcl/spherical_shadow/geometry.h>
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace pcl::spherical_shadow::tools {
+
+struct TimedPose {
+  PlainMatrix4 pose = PlainMatrix4::Identity();
+  std::string time = {}; // seconds with every digit; empty if the text has none
+};
+
+/// Matrices by rows, KITTI's and TUM's rows, tables with a header, and pcl_icet's own output.
+std::vector<TimedPose> parsePoses(std::string_view text);
+
+/// One of those, or x, y, z, roll, pitch and yaw, or KITTI's calibration.
+PlainMatrix4 parsePose(std::string_view text);
+
+std::vector<std::string> parseTimes(std::string_view text);
+
+/// Unix time has 10 digits, so 13, 16 and 19 are milliseconds, microseconds and nanoseconds.
+std::string asSeconds(std::string stamp);
+
+} // namespace pcl::spherical_shadow::tools

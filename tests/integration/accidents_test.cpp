@@ -1,0 +1,61 @@
+// Odometry when a recording is not as it should be.
+#include "support/accidents.h"
+#include "support/dice.h"
+#include "support/fixtures.h"
+
+#include <pcl/registration/icet_odometry.h>
+
+namespace pcl::spherical_shadow::testing {
+namespace {
+
+TEST(Simulated, OdometrySurvivesEveryAccident)
+{
+  std::uint32_t seed = 0;
+  int wrong_runs = 0;
+  std::string notes;
+  for (const std::string& accident : accidentKinds()) {
+    const Mishaps mishaps = driveWith(accident, seed++, 16);
+    EXPECT_EQ(mishaps.refused, 0) << accident << ": " << mishaps.notes;
+    EXPECT_LT(mishaps.end_error, 0.3) << accident;
+    wrong_runs += mishaps.wrong > 0 ? 1 : 0;
+    notes += mishaps.notes;
+  }
+  EXPECT_LE(wrong_runs, 1) << notes; // the benchmark finds a few in a hundred
+}
+
+TEST(Odometry, WithALocalMapStillReportsWhatIsUnobservable)
+{
+  const auto ground = [](std::uint32_t seed) {
+    Dice dice(seed);
+    Cloud::Ptr cloud(new Cloud);
+    for (int point = 0; point < 20000; ++point) {
+      const Eigen::Vector3d place{dice.within(15.0), dice.within(15.0), dice.within(0.01) - 2.0};
+      cloud->emplace_back().getVector3fMap() = place.cast<float>();
+    }
+    return cloud;
+  };
+  ICETOdometry<PointXYZ> odometry;
+  odometry.setUseLocalMap(true);
+  for (std::uint32_t seed = 0; seed < 4; ++seed) {
+    ASSERT_TRUE(odometry.registerCloud(ground(seed))) << odometry.getStatusMessage();
+  }
+  EXPECT_EQ(odometry.getStep().match.unobservable_directions.size(), 3U);
+  EXPECT_TRUE(mentions(odometry.getStatusMessage(), "converged"));
+}
+
+TEST(Odometry, StartsAtTheInitialPoseAndFollowsTheEstimateOverARefusedScan)
+{
+  Pose start(Eigen::AngleAxisd(1.0, Eigen::Vector3d::UnitZ()));
+  start.translation() << 100.0, -50.0, 2.0;
+  ICETOdometry<PointXYZ> odometry;
+  odometry.setInitialPose(start.matrix().cast<float>());
+  ASSERT_TRUE(odometry.registerCloud(streetScan(0)));
+  ASSERT_TRUE(odometry.registerCloud(streetScan(1)));
+  EXPECT_FALSE(odometry.registerCloud(nullptr, streetMotion(1, 4).matrix().cast<float>()));
+  EXPECT_TRUE(isNear(odometry.getAbsoluteTransform(), start * streetMotion(0, 4), 0.01, 0.05));
+  ASSERT_TRUE(odometry.registerCloud(streetScan(5)));
+  EXPECT_TRUE(isNear(odometry.getAbsoluteTransform(), start * streetMotion(0, 5), 0.01, 0.05));
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::testing

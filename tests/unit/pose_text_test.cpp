@@ -1,0 +1,75 @@
+#include "io/files.h"
+#include "io/pose_text.h"
+#include "io/text.h"
+#include "support/fixtures.h"
+
+namespace pcl::spherical_shadow::testing {
+namespace {
+
+Pose quarterTurn()
+{
+  Pose pose(Eigen::AngleAxisd(kPi / 2, Eigen::Vector3d::UnitZ()));
+  pose.translation() << 1.5, 2.0, 3.0;
+  return pose;
+}
+
+TEST(PoseText, OnePoseInEveryForm)
+{
+  for (const char* text :
+       {"1.5,2,3,0,0,90deg", "1.5 2 3 0 0 0.70710678 0.70710678",
+        "[0 -1 0 1.5;1 0 0 2;0 0 1 3;0 0 0 1]",
+        "array([[ 0., -1., 0., 1.5],\n [1., 0., 0., 2.],\n [0., 0., 1., 3.],\n [0., 0., 0., 1.]])",
+        "# T_target_source\r\n0 -1 0 1,5\r\n1 0 0 2\r\n0 0 1 3\r\n",
+        "P0: 7 0 6 0 0 7 1 0 0 0 1 0\nTr: 0 -1 0 1.5 1 0 0 2 0 0 1 3\n",
+        "calib_time: 15-Mar-2012 11:37:16\nR: 0 -1 0 1 0 0 0 0 1\nT: 1.5 2 3\n",
+        "qw,qx,qy,qz,x,y,z\n0.70710678,0,0,0.70710678,1.5,2,3\n"}) {
+    EXPECT_TRUE(isNear(tools::parsePose(text), quarterTurn(), 1e-6, 1e-4)) << text;
+  }
+}
+
+TEST(PoseText, WhatIsNoPoseIsRefused)
+{
+  for (const char* text : {"", "pose", "{}", "1 2 3 4 5", "1 2 3 0 0 nan", "1 2 3 0 0 0 7",
+                           "1 2 3 0 0 0 1\n4 5 6 0 0 0 1"}) {
+    EXPECT_THROW(tools::parsePose(text), tools::InputError) << text;
+  }
+}
+
+TEST(PoseText, AHeaderDecidesTheOrderAndNanosecondsKeepTheirDigits)
+{
+  const std::vector<tools::TimedPose> poses =
+      tools::parsePoses("#timestamp [ns],p_RS_R_x [m],p_RS_R_y [m],p_RS_R_z [m],q_RS_w [],q_RS_x "
+                        "[],q_RS_y [],q_RS_z []\n"
+                        "1700000000123456789,1.5,2,3,0.70710678,0,0,0.70710678\n");
+  ASSERT_EQ(poses.size(), 1U);
+  EXPECT_EQ(poses[0].time, "1700000000.123456789");
+  EXPECT_TRUE(isNear(poses[0].pose, quarterTurn(), 1e-6, 1e-4));
+  EXPECT_THROW(tools::parsePoses("t,x,y,z,qw,qx,qy,qz\ns,m,m,m,-,-,-,-\n0,1,2,3,1,0,0,0\n"),
+               tools::InputError);
+}
+
+TEST(PoseText, TimesInEveryForm)
+{
+  const std::vector<std::string> expected = {"1700000000.25", "1700000001.25"};
+  for (const char* text :
+       {"1700000000.25\n1700000001.25", "0 1700000000.25\n1 1700000001.25\n",
+        "1700000000,25\n1700000001,25\n", "2023-11-14 22:13:20.25\n2023-11-14 22:13:21.25\n",
+        "frame,time\n7,1700000000.25\n9,1700000001.25\n"}) {
+    EXPECT_EQ(tools::parseTimes(text), expected) << text;
+  }
+}
+
+TEST_F(RealScans, PublicPoseFilesAreRead)
+{
+  const auto text = [](const char* name) {
+    return tools::readFile(dataFolder() / "pose-files" / name);
+  };
+  EXPECT_EQ(tools::parsePoses(text("V102_groundtruth.csv")).size(), 399U);
+  EXPECT_EQ(tools::parsePoses(text("fr2_desk_groundtruth.txt")).size(), 397U);
+  EXPECT_EQ(tools::parsePoses(text("alidarPose.csv")).at(0).time, "1630577758.569490");
+  EXPECT_EQ(tools::parseTimes(text("kitti_raw_timestamps.txt")).size(), 144U);
+  EXPECT_NEAR(tools::parsePose(text("calib_velo_to_cam.txt"))(2, 3), -0.27178, 1e-5);
+}
+
+} // namespace
+} // namespace pcl::spherical_shadow::testing

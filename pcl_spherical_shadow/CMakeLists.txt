@@ -10,6 +10,7 @@ endif()
 # A target of its own, so that the tests can reach the kernels, which the core hides.
 add_library(pcl_spherical_shadow_kernels OBJECT
   src/kernels/conics.cpp
+  src/kernels/count_hits.cpp
   src/kernels/locate.cpp
   src/kernels/nearest_run.cpp
   src/kernels/principal_axes.cpp
@@ -35,9 +36,11 @@ add_library(pcl_spherical_shadow_core SHARED
   src/cloud/scan_pattern.cpp
   src/cloud/stated_origin.cpp
   src/cloud/sweep.cpp
+  src/grid/block_builder.cpp
   src/grid/block_sort.cpp
   src/grid/cube_block.cpp
   src/grid/cube_grid.cpp
+  src/grid/cube_sums.cpp
   src/grid/grid_choice.cpp
   src/grid/map_pieces.cpp
   src/grid/range_image.cpp

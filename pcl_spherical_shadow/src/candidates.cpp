@@ -16,10 +16,7 @@ bool Candidates::haveClearOne() const
   });
 }
 
-Descent Candidates::descent() const
-{
-  return {searched_->searchGrid(), source_, start_, source_.body(), threads_};
-}
+Descent Candidates::descent() const { return {searched_->searchGrid(), source_, start_, threads_}; }
 
 void Candidates::add(const Estimate& estimate, bool is_from_guess)
 {
@@ -51,13 +48,15 @@ void Candidates::solveTheBest()
 
 void Candidates::solveAtLeastOne()
 {
-  if (std::none_of(all_.begin(), all_.end(), [](const Candidate& one) { return one.solution; })) {
+  if (std::none_of(all_.begin(), all_.end(),
+                   [](const Candidate& one) { return one.solution.has_value(); })) {
     solve(all_[0]);
   }
 }
 
 void Candidates::lookCloser()
 {
+  is_quick_ = false;
   searched_ = &target_.onCubes(threads_);
   source_.addDetail(threads_, workspace_.grid.sort);
   for (Candidate& candidate : all_) {
@@ -68,7 +67,7 @@ void Candidates::lookCloser()
 Fit Candidates::look(const Estimate& estimate)
 {
   source_.follow(estimate.sweep, threads_, workspace_.grid.sort);
-  return Fit(lookAt(*searched_, source_, estimate.pose));
+  return Fit(lookAt(*searched_, source_, estimate.pose, is_quick_, threads_));
 }
 
 Candidate* Candidates::find(const Pose& pose, double within, bool solved_only)
@@ -96,6 +95,28 @@ bool Candidates::solve(Candidate& candidate)
   }
   candidate.solution = std::move(solution);
   noteOrigin(candidate, false);
+  return true;
+}
+
+// False planes travel with the sensor. Where no true surface faces a direction, they draw the pose
+// to a standstill along it, and there seem to fix it.
+bool Candidates::addBeforeSliding(const Candidate& one)
+{
+  if (searched_->beams().empty() || source_.beams().empty() || !one.is_near || !one.stands() ||
+      one.solution->is_planar || one.fit.least_area > tuning::kLeastConsensus) {
+    return false;
+  }
+  const Eigen::Vector3d weakest =
+      weakestTranslation(one.solution->rows, one.solution->observability);
+  const auto baseline_at = [&](const Pose& pose) {
+    return weakest.dot(pose * source_.beams().viewpoint() - searched_->beams().viewpoint());
+  };
+  const double found = baseline_at(one.estimate.pose);
+  const double back = baseline_at(start_.guess.pose) - found;
+  if (std::abs(back) <= std::abs(found)) {
+    return false;
+  }
+  add({Eigen::Translation3d(back * weakest) * one.estimate.pose, one.estimate.sweep}, true);
   return true;
 }
 

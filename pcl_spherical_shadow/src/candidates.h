@@ -18,6 +18,9 @@ public:
   Descent descent() const;
 
   void add(const Estimate& estimate, bool is_from_guess);
+  /// If this one may have slid to a standstill, adds it as it would be at the guess's place along
+  /// the slide, and returns true.
+  bool addBeforeSliding(const Candidate& one);
   /// Solves on the final grid for those that might win or compete.
   void solveTheBest();
   /// Even a refusal reports on one pose.
@@ -39,6 +42,7 @@ private:
   int threads_;
   Workspace& workspace_;
   const TargetModel* searched_;
+  bool is_quick_ = true;
   std::vector<Candidate> all_;
 };
 

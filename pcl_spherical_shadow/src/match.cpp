@@ -91,12 +91,19 @@ Result match(const PreparedTarget& target, SourceModel& source, const Start& sta
   if (searches && (start.searches_everywhere || !candidates.haveClearOne())) {
     candidates.lookCloser();
     candidates.add(candidates.descent().from(start.guess, CubeBlock::kLevels - 1), true);
-    searchTheRange(candidates, target, source, start, threads);
+    candidates.solveTheBest();
     searchPastTraffic(candidates, source);
+    if (!isSafeFromFarPoses(candidates.all(), start, source.body(), source.scale())) {
+      searchTheRange(candidates, target, source, start, threads);
+    }
   }
   candidates.solveAtLeastOne();
 
-  const Verdict verdict = judge(candidates.all(), start, source.body(), source.scale());
+  Verdict verdict = judge(candidates.all(), start, source.body(), source.scale());
+  if (searches && candidates.addBeforeSliding(*verdict.chosen)) {
+    candidates.solveTheBest();
+    verdict = judge(candidates.all(), start, source.body(), source.scale());
+  }
   Result result = describe(verdict, candidates.descent().likelihood(verdict.chosen->estimate));
   if (result.converged()) {
     predictError(verdict, source.body(), result);

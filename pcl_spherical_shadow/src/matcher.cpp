@@ -38,7 +38,7 @@ Start startAt(const PlainMatrix4& guess, const SolverOptions& options, double re
   const SearchRange usual = defaultSearchRange(resolution);
   const SearchRange range = options.search_range.value_or(usual);
   Start start{{nearestPose(guess), std::nullopt}, {}, range.metres, range.radians};
-  std::copy(options.fixed_axes.begin(), options.fixed_axes.end(), start.fixed.data());
+  start.fixed = fixedAxesOf(options);
   start.max_iterations = options.max_iterations;
   start.searches_everywhere =
       range.metres > 1.001 * usual.metres || range.radians > 1.001 * usual.radians;
@@ -92,7 +92,7 @@ struct Matcher::State {
       }
       own.extent = sample.extent;
       build(own.model);
-      own.noteChange(input, sample);
+      own.noteChange(input, sample, threads);
       own.choice = own.model.choice();
       own.refusal.reset();
     } catch (const std::invalid_argument& error) {

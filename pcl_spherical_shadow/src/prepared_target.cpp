@@ -1,12 +1,13 @@
 #include "prepared_target.h"
 
 #include "cloud/statistics.h"
+#include "kernels/parallel.h"
 
 #include <cstring>
 
 namespace pcl::spherical_shadow {
 
-void PreparedTarget::noteChange(const TargetInput& input, const Sample& sample)
+void PreparedTarget::noteChange(const TargetInput& input, const Sample& sample, int threads)
 {
   centre = sample.centre;
   radius = sample.radius;
@@ -19,12 +20,12 @@ void PreparedTarget::noteChange(const TargetInput& input, const Sample& sample)
       strideFor(input.points.size, static_cast<std::size_t>(tuning::kMostReturnsOfAScan));
   points_.resize(model.choice().type == GridType::Spherical ? input.points.size / stride : 0);
   const PointView kept{input.points.data, points_.size(), input.points.stride * stride};
-  if (kept.stride == 4 && kept.size > 0) {
-    std::memcpy(points_.data(), kept.data, kept.size * sizeof(points_[0]));
-  }
-  for (std::size_t index = 0; index < kept.size && kept.stride != 4; ++index) {
-    std::memcpy(points_[index].data(), kept[index], sizeof(points_[0]));
-  }
+  parallelFor(Chunks(kept.size, kPointGrain), threads, [&](std::size_t begin, std::size_t end) {
+    const std::size_t run = kept.stride == 4 ? end - begin : 1;
+    for (std::size_t index = begin; index < end; index += run) {
+      std::memcpy(&points_[index], kept[index], run * sizeof(points_[0]));
+    }
+  });
   noteChange();
 }
 

@@ -11,7 +11,7 @@ namespace pcl::spherical_shadow {
 class PreparedTarget {
 public:
   /// Must follow each change to `model`. A target on wedges keeps its points, for its cubes.
-  void noteChange(const TargetInput& input, const Sample& sample);
+  void noteChange(const TargetInput& input, const Sample& sample, int threads);
   void noteChange() { on_demand_ = std::make_shared<OnDemand>(); }
 
   /// Wedges suit only a source that was taken near the target's sensor.

@@ -26,6 +26,7 @@ inline constexpr int kFewestForSolve = 10;
 // Which grid is used, and how many points are looked at.
 inline constexpr double kFewestReturnsForWedges = 45e3;
 inline constexpr double kMostReturnsOfAScan = 250e3; // a larger target is treated as a map
+inline constexpr std::size_t kAmpleSurfaces = 4000;  // flat cubes; with fewer, a second grid helps
 inline constexpr double kLeastShareInWedges = 0.5;   // of the points that cubes find on planes
 inline constexpr std::size_t kTargetSample = 12000;
 inline constexpr std::size_t kSourceSample = 6000;
@@ -59,8 +60,9 @@ inline constexpr double kCompeting = 0.7;         // a second consensus this lar
 inline constexpr double kOnSurface = 0.07; // a return this close to a surface lies on it
 inline constexpr double kBend = 0.004;     // radians by which a sweep may be bent
 inline constexpr double kParallax = 0.01;  // more tolerance for each unit between the sensors
-inline constexpr float kSurfelsOfAnObject = 1.5F; // the most that one block weighs, each way
-inline constexpr double kRoofHeight = 1.8;        // of a sensor above its vehicle's frame
+inline constexpr float kSurfelsOfAnObject = 1.5F;   // the most that one block weighs, each way
+inline constexpr std::size_t kSurfelsEachWay = 150; // that the first look takes
+inline constexpr double kRoofHeight = 1.8;          // of a sensor above its vehicle's frame
 
 // The verdict. Areas are in surfels' weights, and shares are those of trust/candidate.h.
 inline constexpr double kMostUnconfirmed = 0.4; // in the worst direction, for a pose that stands

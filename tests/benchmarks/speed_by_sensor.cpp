@@ -18,6 +18,8 @@ namespace {
 using Icet = ICETRegistration<PointXYZ>;
 using Work = std::function<void()>;
 
+constexpr std::size_t kCalls = 81;
+
 double millisecondsOf(const Work& work)
 {
   const tools::Stopwatch stopwatch;
@@ -84,7 +86,7 @@ double timePairs(const std::vector<Case>& raw, double leaf, bool with_fitness)
     pair.source = thinned(pair.source, leaf);
   }
   Icet icet;
-  return inTrees(raw, with_fitness ? 9 : 27, [&](std::size_t index) {
+  return inTrees(raw, with_fitness ? 9 : kCalls, [&](std::size_t index) {
     return timeMatch(icet, pairs[index], true, with_fitness);
   });
 }
@@ -96,7 +98,7 @@ void reportRecording(const std::string& name)
   const std::vector<Case> raw = consecutivePairs(name, scans, nudges);
   Icet on_map;
   on_map.setInputTarget(mapOf(scans, Pose::Identity()));
-  const double map_ratio = inTrees(raw, 27, [&](std::size_t index) {
+  const double map_ratio = inTrees(raw, kCalls, [&](std::size_t index) {
     Case scan = raw[index];
     scan.source = thinned(scan.source, 0.5);
     scan.guess = scans.poses[index] * scan.guess;
@@ -133,23 +135,49 @@ double swapMilliseconds(std::size_t map_points)
   return medianOf(times);
 }
 
+/// The median ratio of the times on one thread and on two, which take turns.
+double gainOfTwoThreads(const std::string& name)
+{
+  Nudges nudges(0.3, 1.0);
+  const std::vector<Case> pairs = consecutivePairs(name, startOf(name), nudges);
+  std::array<Icet, 2> matchers;
+  matchers[1].setNumberOfThreads(2);
+  const auto time_all = [&](Icet& icet) {
+    return std::accumulate(pairs.begin(), pairs.end(), 0.0, [&](double sum, const Case& pair) {
+      return sum + timeMatch(icet, pair, true, false);
+    });
+  };
+  std::vector<double> ratios(41);
+  std::generate(ratios.begin(), ratios.end(), [&] {
+    const double alone = time_all(matchers[0]);
+    return alone / time_all(matchers[1]);
+  });
+  return medianOf(ratios);
+}
+
+/// A scan's time is the median of several drives, or the slowest would be the machine's worst
+/// moment.
 void reportOdometry(const std::string& name, bool deskew, bool local_map)
 {
-  Odometry odometry;
-  std::vector<double> ours;
-  std::vector<double> trees;
-  for (const tools::Path& path : tools::listScans({(dataFolder() / name).string()})) {
-    const tools::Scan scan = tools::loadScan(path);
-    const OdometryInput input{scan.view(), {}, scan.times(false)};
-    ours.push_back(millisecondsOf([&] { odometry.add(input, {{}, {}, deskew, local_map}); }));
-    trees.push_back(treeMilliseconds(loadCloud(path)));
+  constexpr int kDrives = 5;
+  const std::vector<tools::Path> paths = tools::listScans({(dataFolder() / name).string()});
+  std::vector<std::vector<double>> ratios(paths.size());
+  for (int drive = 0; drive < kDrives; ++drive) {
+    Odometry odometry;
+    for (std::size_t index = 0; index < paths.size(); ++index) {
+      const tools::Scan scan = tools::loadScan(paths[index]);
+      const OdometryInput input{scan.view(), {}, scan.times(false)};
+      const double ours = millisecondsOf([&] { odometry.add(input, {{}, {}, deskew, local_map}); });
+      ratios[index].push_back(ours / treeMilliseconds(loadCloud(paths[index])));
+    }
   }
-  std::sort(ours.begin(), ours.end());
+  std::vector<double> scans(paths.size());
+  std::transform(ratios.begin(), ratios.end(), scans.begin(), medianOf);
+  std::sort(scans.begin(), scans.end());
   fmt::print("| {}{} | {} | {:.2f} | {:.1f} |\n", name, deskew ? ", deskewed" : "",
              local_map ? "yes" : "no",
-             std::accumulate(ours.begin(), ours.end(), 0.0) /
-                 std::accumulate(trees.begin(), trees.end(), 0.0),
-             ours[ours.size() * 99 / 100] / medianOf(ours));
+             std::accumulate(scans.begin(), scans.end(), 0.0) / static_cast<double>(scans.size()),
+             scans[scans.size() * 99 / 100] / medianOf(scans));
 }
 
 } // namespace
@@ -171,10 +199,12 @@ try {
   }
   fmt::print("\n| odometry | local map | mean | 99th percentile over median |\n| --- | --- | --: | "
              "--: |\n");
-  for (const std::string name : {"kitti-drive", "swept-car", "mulran-campus"}) {
+  for (const std::string name :
+       {"kitti-drive", "swept-car", "mulran-campus", "vlp16-corridor", "mid360-alley"}) {
     reportOdometry(name, name == "swept-car", false);
     reportOdometry(name, name == "swept-car", true);
   }
+  fmt::print("\nTwo threads against one, on kitti-city: {:.2f}\n", gainOfTwoThreads("kitti-city"));
   fmt::print("\nSwapping a tile in a map of 10 million points, over 1 million: {:.2f}\n",
              swapMilliseconds(10'000'000) / swapMilliseconds(1'000'000));
   return 0;

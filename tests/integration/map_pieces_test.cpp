@@ -56,6 +56,19 @@ TEST_F(MapPieces, RemovingAPieceUndoesAddingIt)
   EXPECT_EQ(icet.getStatus(), Status::NoTarget);
 }
 
+TEST_F(MapPieces, ManySwapsLeaveNothingBehind)
+{
+  Icet icet;
+  icet.addTarget(behind, "behind");
+  icet.addTarget(ahead, "ahead");
+  const Eigen::Matrix4f before = locate(icet);
+  for (int swap = 1; swap <= 12; ++swap) {
+    icet.addTarget(moved(*ahead, poseAt({0.3 * swap, 0.2, 0.1})), "ahead");
+  }
+  icet.addTarget(ahead, "ahead");
+  EXPECT_TRUE(isNear(locate(icet), Pose(before.cast<double>()), 1e-4, 1e-3));
+}
+
 TEST_F(MapPieces, ACopyKeepsItsMapWhenTheOriginalChanges)
 {
   Icet original;

@@ -2,27 +2,29 @@
 #include "support/fixtures.h"
 #include "support/simulated_sweeps.h"
 
+#include <atomic>
 #include <malloc.h>
 
 namespace {
 
 struct Heap {
-  std::size_t in_use = 0;
-  std::size_t peak = 0;
-  std::size_t requested = 0;
+  std::atomic<std::size_t> in_use = 0;
+  std::atomic<std::size_t> peak = 0;
+  std::atomic<std::size_t> requested = 0;
+  std::atomic<std::int64_t> requests_before_failure = -1; // only that one fails
 } heap;
 
 } // namespace
 
 [[gnu::noinline]] void* operator new(std::size_t size)
 {
-  void* block = std::malloc(size);
+  void* block = heap.requests_before_failure-- == 0 ? nullptr : std::malloc(size);
   if (block == nullptr) {
     throw std::bad_alloc();
   }
   heap.requested += size;
   heap.in_use += malloc_usable_size(block);
-  heap.peak = std::max(heap.peak, heap.in_use);
+  heap.peak = std::max(heap.peak.load(), heap.in_use.load());
   return block;
 }
 
@@ -40,14 +42,14 @@ namespace {
 /// The peak, in bytes for each point of both clouds. A repeat must ask for far less.
 double workingMemory(const Cloud::Ptr& target, const Cloud::Ptr& source)
 {
-  const std::size_t before = heap.peak = heap.in_use;
+  const std::size_t before = heap.peak = heap.in_use.load();
   Icet icet;
   alignClouds(icet, target, source);
   EXPECT_TRUE(icet.hasConverged());
   const std::size_t peak = heap.peak - before;
   heap.requested = 0;
   alignClouds(icet, target, source);
-  EXPECT_LT(heap.requested, peak / 4);
+  EXPECT_LT(heap.requested.load(), peak / 4);
   const double per_point =
       static_cast<double>(peak) / static_cast<double>(target->size() + source->size());
   std::cout << target->size() << " and " << source->size() << " points: " << per_point
@@ -89,6 +91,35 @@ TEST(Memory, StaysUnder64BytesAPointForSixteenBeams)
   EXPECT_LT(workingMemory(target, walker().instant(1).toCloud<Cloud>()), 64.0);
 }
 
+TEST(Memory, RunningOutOnAnyThreadThrowsAndLeavesTheMatcherUsable)
+{
+  const Cloud::Ptr target = walker().instant(0).toCloud<Cloud>();
+  const Cloud::Ptr source = walker().instant(1).toCloud<Cloud>();
+  SolverOptions options;
+  options.threads = 2;
+  const auto align = [&](Matcher& matcher) {
+    matcher.setTarget({pointsOf(*target), {}, {}, nullptr}, options.threads);
+    return matcher.align(pointsOf(*source), PlainMatrix4::Identity(), options).transform;
+  };
+  Matcher undisturbed;
+  heap.requests_before_failure = -1;
+  const PlainMatrix4 expected = align(undisturbed);
+  const std::int64_t requests = -heap.requests_before_failure;
+  int failures = 0;
+  for (std::int64_t failing = 0; failing < requests; failing += 1 + requests / 150) {
+    Matcher matcher;
+    heap.requests_before_failure = failing;
+    try {
+      align(matcher);
+    } catch (const std::bad_alloc&) {
+      ++failures;
+    }
+    heap.requests_before_failure = -1;
+    ASSERT_EQ(align(matcher), expected) << failing;
+  }
+  EXPECT_GT(failures, 50);
+}
+
 TEST(Memory, OfTheOdometryIsFlatOver2000Scans)
 {
   Traveller sparse = car();
@@ -103,7 +134,7 @@ TEST(Memory, OfTheOdometryIsFlatOver2000Scans)
         odometry.add({sweep.view(), {}, {sweep.times}}, {{}, {}, true, true}).match.converged() ? 0
                                                                                                 : 1;
     std::size_t& half = most[frame < 1000 ? 0 : 1];
-    half = std::max(half, heap.in_use);
+    half = std::max(half, heap.in_use.load());
   }
   EXPECT_LT(failures, 20);
   EXPECT_LT(most[1], most[0] + most[0] / 10);

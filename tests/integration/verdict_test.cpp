@@ -30,6 +30,49 @@ TEST(Verdict, BeamsPassThroughWhatHasGoneAndNothingElse)
   EXPECT_GT(icet.getContradictedShare(), 0.02);
 }
 
+// The first look takes only some of the surfels, and must not lose the few that face a rare way.
+TEST(Verdict, ASmallThingThatHasGoneIsSeenAmongThousandsOfSurfaces)
+{
+  const auto map_of = [](const simulation::Scene& scene) {
+    Cloud::Ptr map(new Cloud);
+    for (std::uint32_t stop = 0; stop < 9; ++stop) {
+      const Pose place = poseAt({10.0 * stop - 40.0, 0.0, 1.8});
+      *map += *moved(*simulation::addNoise(simulation::castScan(scene, simulation::hdl64e(),
+                                                                simulation::Placement(place)),
+                                           {}, stop)
+                          .toCloud<Cloud>(),
+                     poseAt({1000.0, 0.0, 0.0}) * place);
+    }
+    return thinned(map, 0.1);
+  };
+  simulation::Scene now = simulation::plain();
+  for (const double y : {-13.0, 12.0}) {
+    now.boxes.push_back({{-90.0, y, 0.0}, {90.0, y + 1.0, 8.0}});
+  }
+  for (const double x : {-19.0, -12.0, -7.0, 6.0, 13.0, 21.0}) {
+    now.boxes.push_back({{x, 9.0, 0.0}, {x + 1.0, 12.0, 3.0}});
+  }
+  const Pose sensor = poseAt({0.0, 0.0, 1.8});
+  const Cloud::Ptr scan =
+      simulation::addNoise(
+          simulation::castScan(now, simulation::hdl64e(), simulation::Placement(sensor)), {}, 20)
+          .toCloud<Cloud>();
+  for (const double y : {-6.0, -3.0, 3.0}) {
+    simulation::Scene before = now;
+    before.boxes.push_back({{8.0, y, 0.0}, {8.1, y + 1.0, 1.0}});
+    Icet icet;
+    icet.addTarget(map_of(before), "map");
+    icet.setInputSource(scan);
+    Cloud aligned;
+    icet.align(aligned, (poseAt({1000.0, 0.0, 0.0}) * sensor).matrix().cast<float>());
+    ASSERT_TRUE(icet.hasConverged()) << icet.getStatusMessage();
+    const std::vector<Eigen::Vector3d>& surfaces = icet.getContradictedSurfaces();
+    EXPECT_TRUE(std::any_of(surfaces.begin(), surfaces.end(), [&](const Eigen::Vector3d& at) {
+      return (at - Eigen::Vector3d(1008.0, y + 0.5, 0.5)).norm() < 0.8;
+    })) << y;
+  }
+}
+
 TEST(Verdict, TrafficThatIsRuledOutDoesNotWidenTheCovariance)
 {
   tools::ErrorTally errors;

@@ -245,7 +245,7 @@ TEST_P(Kernels, SumOffsets)
       }
     }
     std::array<OffsetSums, 3> sums{};
-    sumOffsets(points, wedges.data(), ranges.data(), voxel_of_wedge.data(), windows.data(),
+    sumOffsets(points, false, wedges.data(), ranges.data(), voxel_of_wedge.data(), windows.data(),
                sums.data());
     for (std::size_t voxel = 0; voxel < 2; ++voxel) {
       const double count = expected[voxel][9];
@@ -256,6 +256,66 @@ TEST_P(Kernels, SumOffsets)
         EXPECT_NEAR(sums[voxel].crossed[axis], expected[voxel][6 + axis], 1e-2 * count);
       }
     }
+  }
+}
+
+TEST_P(Kernels, SumMembersWithTheirTimes)
+{
+  for (const auto& [size, stride] : kSizesAndStrides) {
+    const PointView points = makePoints(size, stride);
+    std::vector<std::uint32_t> members;
+    std::vector<std::uint32_t> voxels;
+    const std::array<float, 4> centre{5, 0, -5, 0};
+    std::array<std::array<double, 12>, 3> expected{};
+    for (std::uint32_t i = 0; i < size; ++i) {
+      floats[i * stride + 3] = uniform(-0.5F, 0.5F);
+      if (isReturn(points[i])) {
+        members.push_back(i);
+        voxels.push_back(i / 7 % 3);
+        for (std::size_t axis = 0; axis < 4; ++axis) {
+          const double offset = points[i][axis] - centre[axis];
+          const double next = points[i][(axis + 1) % 3] - centre[(axis + 1) % 3];
+          expected[voxels.back()][axis] += axis < 3 ? offset : 1.0;
+          expected[voxels.back()][4 + axis] += offset * offset;
+          expected[voxels.back()][8 + axis] += axis < 3 ? offset * next : offset;
+        }
+      }
+    }
+    std::vector<CentredSums> sums(3, {centre, {}});
+    sumMembers(points, true, members.data(), voxels.data(), members.size(), sums.data());
+    for (std::size_t entry = 0; entry < 12; ++entry) {
+      const auto& [linear, squares, crossed] = sums[entry / 4].offsets;
+      const std::array<double, 12>& plain = expected[entry / 4];
+      const std::size_t axis = entry % 4;
+      const double tolerance = plain[3] * (axis < 3 ? 1e-2 : 1e-6);
+      EXPECT_NEAR(linear[axis], plain[axis], tolerance / 100);
+      EXPECT_NEAR(squares[axis], plain[4 + axis], tolerance);
+      EXPECT_NEAR(crossed[axis], plain[8 + axis], tolerance);
+    }
+  }
+}
+
+TEST_P(Kernels, CountHits)
+{
+  constexpr std::size_t kBeams = 200;
+  std::array<std::vector<float>, 3> columns;
+  for (std::vector<float>& column : columns) {
+    std::generate_n(std::back_inserter(column), kBeams + kRangeSlack,
+                    [&] { return uniform(-4, 4); });
+  }
+  const Aim aim{{1, 0, 0}, {0, 0.5F, 0}, {0, 0, 0.25F}, 2.0F, 3.0F};
+  for (const auto& [begin, end] :
+       {std::pair<std::size_t, std::size_t>{0, 0}, {3, 8}, {7, kBeams}}) {
+    std::array<int, 3> expected{};
+    for (std::size_t i = begin; i < end; ++i) {
+      const float depth = columns[0][i];
+      if (std::hypot(columns[1][i] / 2, columns[2][i] / 4) < depth) {
+        ++expected[(depth >= aim.near ? 1U : 0U) + (depth > aim.far ? 1U : 0U)];
+      }
+    }
+    Hits hits;
+    countHits({columns[0].data(), columns[1].data(), columns[2].data()}, begin, end, aim, hits);
+    EXPECT_EQ((std::array{hits.before, hits.on, hits.behind}), expected);
   }
 }
 

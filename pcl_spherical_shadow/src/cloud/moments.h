@@ -19,13 +19,15 @@ public:
   /// Adds a point as its offset from `origin`.
   void add(const float* point, const Eigen::Vector3d& origin)
   {
-    const double x = point[0] - origin.x();
-    const double y = point[1] - origin.y();
-    const double z = point[2] - origin.z();
-    const std::array<double, 10> terms{x, y, z, 1.0, x * x, y * y, z * z, x * y, y * z, z * x};
-    for (std::size_t term = 0; term < terms.size(); ++term) {
-      sums_.data()[term] += terms[term];
-    }
+    const Eigen::Array2d xy = Eigen::Array2d(point[0], point[1]) - origin.head<2>().array();
+    const Eigen::Array2d zz = Eigen::Array2d::Constant(point[2] - origin.z());
+    const Eigen::Array2d first(1.0, 0.0); // pairs that are built from scalars go through memory
+    const Eigen::Array2d second(0.0, 1.0);
+    sums_.segment<2>(0) += xy;
+    sums_.segment<2>(2) += zz * first + second;
+    sums_.segment<2>(4) += xy * xy;
+    sums_.segment<2>(6) += Eigen::Array2d(zz.x(), xy.x()) * Eigen::Array2d(zz.x(), xy.y());
+    sums_.segment<2>(8) += xy.reverse() * zz;
   }
 
   void add(const kernels::OffsetSums& sums)
@@ -35,8 +37,13 @@ public:
     sums_.tail<3>() += Eigen::Array3f(sums.crossed.data()).cast<double>();
   }
 
-  /// Both must have the same origin.
-  void add(const MomentSums& other) { sums_ += other.sums_; }
+  /// `part` has some of these points, about the same origin.
+  MomentSums without(const MomentSums& part) const
+  {
+    MomentSums rest;
+    rest.sums_ = sums_ - part.sums_;
+    return rest;
+  }
 
   int count() const { return static_cast<int>(sums_[3]); }
 

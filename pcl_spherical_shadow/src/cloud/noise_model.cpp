@@ -17,6 +17,7 @@ NoiseModel fitNoise(const std::vector<Patch>& patches,
   constexpr double kWithinTheFit = 2.0; // how far this simple model can be off on smooth surfaces
   NoiseModel noise{0.0, 0.0, 0.0, viewpoint};
   std::vector<Observation> observations;
+  observations.reserve(std::min(patches.size(), 2 * kEnough));
   for (std::size_t i = 0; i < patches.size(); i += patches.size() / (2 * kEnough) + 1) {
     const Patch& patch = patches[i];
     if (patch.isPlane() && patch.count > 3) { // the plane's fit takes three degrees of freedom

@@ -51,29 +51,33 @@ class PatchBatch {
 public:
   static constexpr std::size_t kSize = kernels::SpreadBatch::kSize;
 
-  /// `point_at(i)` gives the voxel's points for i below `count`, in any order. A 2D scan's lines
-  /// become walls of about the height and direction of `extrusion`.
-  template <typename PointAt>
-  void add(const Moments& moments, std::size_t count, const PointAt& point_at,
-           const Eigen::Vector3f& extrusion = Eigen::Vector3f::Zero())
-  {
-    const float unit = addSpread(moments, extrusion);
-    const Eigen::Array4f mean = moments.mean.cast<float>().homogeneous();
-    const Eigen::Array4f lift = extrusion.homogeneous();
-    for (std::size_t pick = 0; pick < kPicks; ++pick) {
-      // One from each stretch, at a varying place, or all might fall on the same scan line.
-      const std::size_t index = ((pick << 16U) + scatter(pick)) * count / (kPicks << 16U);
-      const float height = static_cast<float>(scatter(pick)) / 65536 - 0.5F;
-      Eigen::Array4f::Map(spreads_.picks[pick][size_].data()) =
-          (Eigen::Array4f::Map(point_at(index)) - mean + height * lift) * unit;
-    }
-    ++size_;
-  }
-
+  /// A 2D scan's lines become walls of about the height and direction of `extrusion`.
+  void add(const Moments& moments, const Eigen::Vector3f& extrusion = Eigen::Vector3f::Zero());
   std::size_t size() const { return size_; }
 
   /// The patches in the order of add(), until the next add(). `flat` is from the shape alone.
-  Patch* finish(int min_count);
+  Patch* findAxes(int min_count);
+  /// Takes some of a patch's points. `point_at(i)` gives them for i below its count, in any order.
+  template <typename PointAt>
+  void pick(std::size_t patch, const PointAt& point_at)
+  {
+    const auto count = static_cast<std::size_t>(patches_[patch].count);
+    const float unit = 1.0F / std::sqrt(traces_[patch]);
+    const Eigen::Array4f mean = patches_[patch].mean.cast<float>().homogeneous();
+#pragma GCC unroll 16
+    for (std::size_t pick = 0; pick < kPicks; ++pick) {
+      // One from each stretch, at a varying place, or all might fall on the same scan line.
+      const std::size_t index = ((pick << 16U) + scatter(pick)) * count / (kPicks << 16U);
+      Eigen::Array4f::Map(spreads_.picks[pick][patch].data()) =
+          (Eigen::Array4f::Map(point_at(index)) - mean) * unit;
+    }
+    for (std::size_t pick = 0; pick < kPicks && !extrusions_[patch].isZero(0.0F); ++pick) {
+      Eigen::Vector3f::Map(spreads_.picks[pick][patch].data()) +=
+          (static_cast<float>(scatter(pick)) / 65536 - 0.5F) * unit * extrusions_[patch];
+    }
+  }
+  /// Sets `proven`, which is right only for patches that were picked from. Ends the batch.
+  void prove();
 
 private:
   static constexpr std::size_t kPicks = kernels::SpreadBatch::kPicks;
@@ -81,12 +85,10 @@ private:
   /// Evenly through 16 bits, by the golden ratio.
   static constexpr std::size_t scatter(std::size_t pick) { return pick * 40503 % 65536; }
 
-  /// Returns the factor that takes offsets to the batch's scale.
-  float addSpread(const Moments& moments, const Eigen::Vector3f& extrusion);
-
   kernels::SpreadBatch spreads_;
   std::array<Patch, kSize> patches_;
   std::array<float, kSize> traces_{};
+  std::array<Eigen::Vector3f, kSize> extrusions_;
   std::size_t size_ = 0;
 };
 
@@ -96,5 +98,7 @@ struct VoxelMatch {
   Moments source;
   Eigen::Vector2f time_sums = Eigen::Vector2f::Zero(); // of a sweep's times, and of their squares
 };
+
+VoxelMatch matchOf(const Patch& target, const kernels::CentredSums& source);
 
 } // namespace pcl::spherical_shadow

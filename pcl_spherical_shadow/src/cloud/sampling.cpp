@@ -3,9 +3,9 @@
 #include "cloud/moments.h"
 #include "cloud/statistics.h"
 #include "kernels/parallel.h"
-#include "tuning.h"
 
 #include <cstring>
+#include <limits>
 
 namespace pcl::spherical_shadow {
 namespace {
@@ -17,21 +17,23 @@ void takeEvery(const PointView& cloud, std::size_t stride, int threads, Sample& 
   constexpr std::uint32_t kGoldenRatio = 0x9E3779B9;
   sample.points.resize(cloud.size / stride);
   sample.stands_for = static_cast<double>(stride);
-  const Chunks chunks(sample.points.size(), kPointGrain / stride + 1);
-
-  parallelFor(chunks.count(), threads, [&, cloud, stride](std::size_t chunk) {
-    std::array<float, 4>* const points = sample.points.data();
-    for (std::size_t i = chunks.begin(chunk), end = chunks.end(chunk); i < end; ++i) {
-      const std::uint32_t phase = static_cast<std::uint32_t>(i + 1) * kGoldenRatio;
-      std::memcpy(points[i].data(), cloud[i * stride + (std::uint64_t{phase} * stride >> 32U)],
-                  sizeof(points[i]));
-    }
-  });
-  const auto is_no_return = [](const std::array<float, 4>& point) {
-    return !isReturn(point.data());
-  };
-  sample.points.erase(std::remove_if(sample.points.begin(), sample.points.end(), is_no_return),
-                      sample.points.end());
+  std::array<float, 4>* const points = sample.points.data();
+  parallelFor(Chunks(sample.points.size(), kPointGrain / stride + 1), threads,
+              [cloud, stride, points](std::size_t begin, std::size_t end) {
+                const PointView all = cloud; // a copy, which the points cannot alias
+                for (std::size_t i = begin, step = stride; i < end; ++i) {
+                  const std::uint32_t phase = static_cast<std::uint32_t>(i + 1) * kGoldenRatio;
+                  std::memcpy(points + i, all[i * step + (std::uint64_t{phase} * step >> 32U)],
+                              sizeof(*points));
+                }
+              });
+  std::size_t kept = 0;
+  for (const std::array<float, 4> point : sample.points) { // as isReturn, but without branches
+    const float size = std::abs(point[0]) + std::abs(point[1]) + std::abs(point[2]);
+    points[kept] = point;
+    kept += (size > 0.0F) & (size < std::numeric_limits<float>::infinity()) ? 1U : 0U;
+  }
+  sample.points.resize(kept);
 }
 
 /// A driver's (0,0,0) for no return is an ordinary point once the cloud has been moved, but for how
@@ -106,28 +108,6 @@ PointView pointsWithin(const PointView& cloud, const Eigen::Vector3d& centre, do
 Eigen::Matrix3d obliqueRotation()
 {
   return Eigen::AngleAxisd(0.6, Eigen::Vector3d(0.48, 0.36, 0.8)).toRotationMatrix();
-}
-
-void spreadEvenly(const Sample& sample, double spacing, std::size_t most, CellTable& scratch,
-                  PackedPoints& spread)
-{
-  const std::size_t fewest = 7 * most / 12;
-  constexpr int kMaxHalvings = 3;
-  for (int halvings = 0; halvings <= kMaxHalvings; ++halvings, spacing /= 2) {
-    spread.clear();
-    scratch.reset(most);
-    forEachCell(sample.view(), toGridFrame(obliqueRotation() / spacing, sample.centre),
-                [&](std::size_t index, CellKey cell) {
-                  const auto next = static_cast<std::int32_t>(spread.size());
-                  if (scratch.insert(cell, next) == next) {
-                    spread.push_back(sample.points[index]);
-                  }
-                });
-    if (spread.size() >= std::min(fewest, sample.points.size())) {
-      break;
-    }
-  }
-  thinEvenly(spread, most);
 }
 
 } // namespace pcl::spherical_shadow

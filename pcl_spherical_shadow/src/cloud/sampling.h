@@ -1,7 +1,5 @@
 #pragma once
 
-#include "kernels/cell_table.h"
-
 #include <pcl/spherical_shadow/point_view.h>
 
 #include <Eigen/Core>
@@ -34,10 +32,5 @@ PointView pointsWithin(const PointView& cloud, const Eigen::Vector3d& centre, do
 /// A rotation that lines up with nothing built by people. A wall that ran along a cell boundary
 /// would be cut lengthwise into halves whose means hardly follow the wall.
 Eigen::Matrix3d obliqueRotation();
-
-/// Thins a sample to about one point for each `spacing` in space, so that surfaces count by their
-/// area and a vehicle beside the sensor does not outvote the street.
-void spreadEvenly(const Sample& sample, double spacing, std::size_t most, CellTable& scratch,
-                  PackedPoints& spread);
 
 } // namespace pcl::spherical_shadow

@@ -1,5 +1,6 @@
 #include "cloud/moments.h"
 #include "cloud/sampling.h"
+#include "kernels/cell_table.h"
 
 #include <pcl/spherical_shadow/stated_origin.h>
 

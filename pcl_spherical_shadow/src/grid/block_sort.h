@@ -16,17 +16,22 @@ public:
     std::uint32_t end = 0;
   };
 
+  struct Member {
+    std::uint32_t point;
+    std::uint32_t leaf;
+  };
+
   /// A counting sort.
   void group(const PointView& points, const kernels::GridFrame& frame, int threads);
 
   const std::vector<Group>& groups() const { return groups_; }
 
-  /// The group's points, each with its leaf as the fourth float.
-  void gather(const PointView& points, const Group& group, PackedPoints& gathered) const;
+  /// The caller may reorder them.
+  Member* membersOf(const Group& group) { return members_.data() + group.end - group.count; }
 
 private:
   std::vector<CellKey> cells_;
-  std::vector<std::uint32_t> order_;
+  std::vector<Member> members_;
   std::vector<Group> groups_;
   CellTable table_;
 };

@@ -3,8 +3,6 @@
 
 #include "cloud/patch.h"
 
-#include <optional>
-
 namespace pcl::spherical_shadow {
 
 struct CubeLayout {
@@ -19,74 +17,71 @@ struct CubeLayout {
   double sizeAt(std::size_t level) const { return leaf_size * static_cast<double>(1U << level); }
 };
 
-class CubeBlock {
-public:
+/// Its tables hold one more than a patch's place among the block's own, or 0 for none.
+struct CubeBlock {
   static constexpr std::size_t kLevels = 4;
   static constexpr std::size_t kLeaves = 512;
   static constexpr std::size_t kMostPatches = 255; // any further leaves yield to their parents
   /// Where each level's cubes start, when all are numbered in one sequence.
   static constexpr std::array<std::size_t, kLevels + 1> kFirstCube{0, 512, 576, 584, 585};
 
-  static constexpr std::size_t cubeAround(std::size_t leaf, std::size_t level)
+  static constexpr std::size_t levelOf(std::size_t cube)
   {
-    return kFirstCube[level] + (leaf >> 3 * level);
+    return (cube >= kFirstCube[1] ? 1U : 0U) + (cube >= kFirstCube[2] ? 1U : 0U) +
+           (cube >= kFirstCube[3] ? 1U : 0U);
   }
-  static std::size_t levelOf(const Patch& patch);
-
-  /// The smallest flat cube that holds this one, or else the fullest within it. Null if none is.
-  const Patch* surfaceOf(std::size_t cube) const
+  /// The place in `larger_cubes` of the one around this leaf.
+  static constexpr std::size_t placeOf(std::size_t leaf, std::size_t level)
   {
-    // Without a branch, which would be mispredicted half the time.
-    const std::array<const Patch*, 2> choices{
-        nullptr, patches.data() + (surface_[cube] - (surface_[cube] != 0 ? 1 : 0))};
-    return choices[surface_[cube] != 0 ? 1 : 0];
+    return kFirstCube[level] - kLeaves + (leaf >> 3 * level);
   }
 
-  /// One more than the index of that patch, or 0.
-  std::size_t numberOfSurface(std::size_t cube) const { return surface_[cube]; }
-
-  /// Appends patches that cover each surface once: of level 1 where those are planes.
-  void appendSurfels(bool proven_only, double scale, std::vector<Surfel>& surfels) const;
-
-  /// Must follow each change to the patches.
-  void link(int min_count);
-
-  std::vector<Patch> patches; // the larger cubes first
-
-private:
-  std::array<std::uint8_t, kFirstCube.back()> surface_{}; // one more than the patch's index
+  kernels::CellKey key = kernels::kNoCell;
+  std::size_t first_leaf = 0;
+  std::uint32_t first_patch = 0; // the larger cubes come first
+  std::uint8_t patch_count = 0;
+  std::uint8_t leaf_shift = 9; // the table of leaves is no finer than the smallest patch
+  std::array<std::uint8_t, kFirstCube.back() - kLeaves> larger_cubes{};
 };
 
-/// Fills blocks from their points.
-class BlockBuilder {
-public:
-  explicit BlockBuilder(const CubeLayout& layout) : layout_(layout) {}
+/// Blocks and all that they hold, packed closely: look-ups wait mostly for the cache.
+struct CubeBlocks {
+  /// One more than the index of the smallest flat cube that holds the leaf's cube of this level, or
+  /// else of the fullest within that. 0 if there is none.
+  std::uint32_t surfaceAt(const CubeBlock& block, std::size_t leaf, std::size_t level) const
+  {
+    const std::uint32_t own = level == 0 ? leaves[block.first_leaf + (leaf >> block.leaf_shift)]
+                                         : block.larger_cubes[CubeBlock::placeOf(leaf, level)];
+    return (block.first_patch + own) & (0U - (own != 0 ? 1U : 0U)); // a branch would often miss
+  }
 
-  /// Each point's fourth float is its leaf. The block is ready after finish().
-  void add(const PackedPoints& points, CubeBlock& block);
-  void finish();
-
-  /// How many of the points lay in cubes of level 1 with at least 3 points, and with at least 12.
-  const std::array<std::size_t, 2>& crowding() const { return crowding_; }
-
-private:
-  struct Cube {
-    MomentSums sums;
-    std::uint32_t end = 0; // of its points in sorted_
+  struct Range {
+    const Patch* first;
+    const Patch* last;
+    const Patch* begin() const { return first; }
+    const Patch* end() const { return last; }
   };
+  Range patchesOf(const CubeBlock& block) const
+  {
+    return {patches.data() + block.first_patch,
+            patches.data() + block.first_patch + block.patch_count};
+  }
 
-  /// Returns how many cubes are filled.
-  std::size_t sortIntoCubes(const PackedPoints& points, const Eigen::Vector3d& origin);
-  void flush();
+  /// Appends patches that cover each surface once: of level 1 where those are planes.
+  void appendSurfels(const CubeBlock& block, bool proven_only, double scale,
+                     std::vector<Surfel>& surfels) const;
 
-  const CubeLayout& layout_;
-  std::array<Cube, CubeBlock::kFirstCube.back()> cubes_{};
-  std::array<std::uint16_t, CubeBlock::kFirstCube.back() + 1> filled_{}; // the smaller cubes first
-  std::vector<std::uint32_t> sorted_;
-  PatchBatch batch_;
-  std::array<std::pair<CubeBlock*, std::uint16_t>, PatchBatch::kSize> owners_{};
-  std::vector<CubeBlock*> unlinked_;
-  std::array<std::size_t, 2> crowding_{};
+  /// Fills a block's tables. Must follow each change to its patches.
+  void link(CubeBlock& block, int min_count);
+
+  /// Copies the blocks of `other` that have patches.
+  void append(const CubeBlocks& other);
+  void clear();
+
+  /// The first is empty, and stands for any that is missing.
+  std::vector<CubeBlock> blocks = std::vector<CubeBlock>(1);
+  std::vector<Patch> patches;
+  std::vector<std::uint8_t> leaves{0};
 };
 
 } // namespace pcl::spherical_shadow

@@ -3,6 +3,9 @@
 #include "cloud/statistics.h"
 #include "kernels/parallel.h"
 
+#include <numeric>
+#include <utility>
+
 namespace pcl::spherical_shadow {
 
 void CubeGrid::reset(const CubeLayout& layout)
@@ -11,154 +14,110 @@ void CubeGrid::reset(const CubeLayout& layout)
   // Height above a 2D scan's plane does not count.
   to_leaves_ = layout.rotation / layout.leaf_size *
                (Eigen::Matrix3d::Identity() - layout.scan_normal * layout.scan_normal.transpose());
-  for (auto entry = entries_.rbegin(); entry + 1 != entries_.rend(); ++entry) {
-    spare_.push_back(std::move(entry->block));
-  }
-  entries_.resize(1);
+  store_.clear();
   table_.reset(0);
-  rebuilt_since_tidying_ = 0;
+  dead_patches_ = 0;
 }
 
 void CubeGrid::build(const PointView& points, const CubeLayout& layout, int threads,
                      BlockSort& sort)
 {
   reset(layout);
-  sort.group(points, frameFor(Eigen::Isometry3d::Identity()), threads);
-  std::vector<CellKey> keys;
-  std::vector<const BlockSort::Group*> groups;
-  double located = 0.0;
-  for (const BlockSort::Group& group : sort.groups()) {
-    located += group.count;
-    if (static_cast<int>(group.count) >= std::min(layout.min_count, tuning::kFewestForSearch)) {
-      keys.push_back(group.block);
-      groups.push_back(&group);
-    }
-  }
-  table_.reset(keys.size() + std::min<std::size_t>(keys.size(), 1024)); // roomy, to miss quickly
-  rebuild(
-      keys,
-      [&](std::size_t index, PackedPoints& gathered) {
-        sort.gather(points, *groups[index], gathered);
-      },
-      threads);
-  for (double& share : crowding_) {
-    share /= std::max(1.0, located);
-  }
+  addBlocks(points, threads, sort);
+  indexBlocks(1);
 }
 
-void CubeGrid::rebuild(const std::vector<CellKey>& keys, const Gather& gather, int threads)
+void CubeGrid::rebuild(const std::vector<CellKey>& keys, const PointView& points, int threads,
+                       BlockSort& sort)
 {
-  std::vector<CubeBlock*> blocks;
-  blocks.reserve(keys.size());
   for (const CellKey key : keys) {
-    const auto index = static_cast<std::size_t>(
-                           table_.insert(key, static_cast<std::int32_t>(entries_.size()) - 1)) +
-                       1;
-    if (index == entries_.size()) {
-      entries_.push_back({key, spare_.empty() ? nullptr : std::move(spare_.back())});
-      spare_.resize(spare_.size() - std::min<std::size_t>(1, spare_.size()));
-    }
-    std::shared_ptr<CubeBlock>& block = entries_[index].block;
-    if (block.use_count() != 1) {
-      block = std::make_shared<CubeBlock>();
-    }
-    blocks.push_back(block.get());
+    CubeBlock& block = store_.blocks[static_cast<std::size_t>(table_.find(key) + 1)];
+    dead_patches_ += std::exchange(block, CubeBlock()).patch_count;
   }
-
-  const Chunks chunks(keys.size(), 128);
-  std::array<std::array<std::size_t, 2>, Chunks::kMax> crowded{};
-  parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
-    BlockBuilder builder(layout_);
-    thread_local PackedPoints points;
-    for (std::size_t index = chunks.begin(chunk); index < chunks.end(chunk); ++index) {
-      gather(index, points);
-      if (points.empty()) {
-        *blocks[index] = {};
-      } else {
-        builder.add(points, *blocks[index]);
-      }
-    }
-    builder.finish();
-    crowded[chunk] = builder.crowding();
-  });
-  crowding_ = {};
-  for (const std::array<std::size_t, 2>& counts : crowded) {
-    crowding_[0] += static_cast<double>(counts[0]);
-    crowding_[1] += static_cast<double>(counts[1]);
-  }
+  const std::size_t first = store_.blocks.size();
+  addBlocks(points, threads, sort);
+  indexBlocks(first);
   // Once in a while only, so that the cost of a change follows its own size.
-  rebuilt_since_tidying_ += keys.size();
-  if (rebuilt_since_tidying_ > 2 * entries_.size()) {
-    dropEmptyBlocks();
+  if (2 * dead_patches_ > store_.patches.size()) {
+    CubeBlocks alive;
+    alive.append(store_);
+    store_ = std::move(alive);
+    dead_patches_ = 0;
+    indexBlocks(1);
   }
 }
 
-void CubeGrid::trimSpares() { spare_.resize(std::min(spare_.size(), entries_.size())); }
-
-void CubeGrid::dropEmptyBlocks()
+void CubeGrid::addBlocks(const PointView& points, int threads, BlockSort& sort)
 {
-  entries_.erase(std::remove_if(entries_.begin() + 1, entries_.end(),
-                                [](const Entry& entry) { return entry.block->patches.empty(); }),
-                 entries_.end());
-  table_.reset(entries_.size());
-  for (std::size_t index = 1; index < entries_.size(); ++index) {
-    table_.insert(entries_[index].key, static_cast<std::int32_t>(index) - 1);
+  constexpr std::size_t kPointsForAThread = 3000;
+  sort.group(points, frameFor(Eigen::Isometry3d::Identity()), threads);
+  const std::vector<BlockSort::Group>& groups = sort.groups();
+  // Blocks do not depend on each other, so how they are shared out changes nothing.
+  const std::size_t parts =
+      std::min(static_cast<std::size_t>(threads), points.size / kPointsForAThread + 1);
+  const auto start_of = [&](std::size_t part) -> std::size_t {
+    return std::partition_point(groups.begin(), groups.end(),
+                                [&](const BlockSort::Group& group) {
+                                  return group.end <= points.size * part / parts;
+                                }) -
+           groups.begin();
+  };
+  std::vector<CubeBlocks> others(parts - 1);
+  std::vector<Crowding> crowded(parts);
+  parallelFor(parts, threads, [&](std::size_t part) {
+    crowded[part] = buildBlocks(points, sort, start_of(part), start_of(part + 1), layout_,
+                                part == 0 ? store_ : others[part - 1]);
+  });
+  for (const CubeBlocks& other : others) {
+    store_.append(other);
   }
-  rebuilt_since_tidying_ = 0;
+  double located = 0.0;
+  for (const BlockSort::Group& group : groups) {
+    located += group.count;
+  }
+  crowding_ =
+      std::accumulate(crowded.begin(), crowded.end(), Crowding(0.0, 0.0)) / std::max(1.0, located);
+}
+
+void CubeGrid::indexBlocks(std::size_t first)
+{
+  std::vector<CubeBlock>& blocks = store_.blocks;
+  if (first == 1) {
+    table_.reset(blocks.size() + std::min<std::size_t>(blocks.size(), 2048)); // to miss quickly
+  }
+  // One that was built anew takes its old place, so that undoing a change restores the order.
+  auto next = static_cast<std::int32_t>(first) - 1;
+  for (std::size_t index = first; index < blocks.size(); ++index) {
+    const std::int32_t place = table_.insert(blocks[index].key, next);
+    next += place == next ? 1 : 0;
+    blocks[static_cast<std::size_t>(place) + 1] = blocks[index];
+  }
+  blocks.resize(static_cast<std::size_t>(next) + 1);
 }
 
 void CubeGrid::distrustEdgeOn(const Eigen::Vector3d& sensor)
 {
-  for (const Entry& entry : entries_) {
-    std::vector<Patch>& patches = entry.block->patches;
-    const auto kept = std::remove_if(patches.begin(), patches.end(), [&](const Patch& patch) {
-      return patch.isEdgeOnFrom(sensor);
-    });
-    if (kept != patches.end()) {
-      patches.erase(kept, patches.end());
-      entry.block->link(layout_.min_count);
+  for (CubeBlock& block : store_.blocks) {
+    Patch* const first = store_.patches.data() + block.first_patch;
+    const std::ptrdiff_t kept =
+        std::remove_if(first, first + block.patch_count,
+                       [&](const Patch& patch) { return patch.isEdgeOnFrom(sensor); }) -
+        first;
+    if (kept != block.patch_count) {
+      block.patch_count = static_cast<std::uint8_t>(kept);
+      store_.link(block, layout_.min_count);
     }
   }
 }
 
-void CubeGrid::sum(const PointView& source, const Eigen::Isometry3d& pose, bool timed,
-                   CubeSums& sums) const
+void CubeGrid::surfacesOf(const CellKey* leaves, std::size_t count, std::uint32_t* numbers) const
 {
-  const Eigen::Vector3d origin = pose.inverse() * layout_.origin;
-  sums.table.reset(std::min<std::size_t>(source.size / 2, 1024));
-  sums.visits.clear();
-  sums.sums.clear();
-  sums.time_sums.clear();
-  forEachCell(source, frameFor(pose), [&](std::size_t index, CellKey cell) {
-    const auto next = static_cast<std::int32_t>(sums.visits.size());
-    const std::int32_t known = sums.table.insert(cell >> kLeafBits, next);
-    if (known == next) {
-      const CubeBlock& block = blockOf(cell >> kLeafBits);
-      sums.visits.push_back({&block, sums.sums.size()});
-      sums.sums.resize(sums.sums.size() + block.patches.size() + 1);
-      sums.time_sums.resize(timed ? sums.sums.size() : 0, Eigen::Vector2f::Zero());
-    }
-    const CubeSums::Visit& visit = sums.visits[static_cast<std::size_t>(known)];
-    const std::size_t slot = visit.first + visit.block->numberOfSurface(cell & kLeafMask);
-    sums.sums[slot].add(source[index], origin);
-    if (timed) {
-      sums.time_sums[slot] += source[index][3] * Eigen::Vector2f(1.0F, source[index][3]);
-    }
-  });
-}
-
-void CubeGrid::appendMatches(const CubeSums& sums, const Eigen::Isometry3d& pose,
-                             std::vector<VoxelMatch>& matches) const
-{
-  const Eigen::Vector3d origin = pose.inverse() * layout_.origin;
-  for (const auto& [block, first] : sums.visits) {
-    for (std::size_t patch = 0, slot = first + 1; patch < block->patches.size(); ++patch, ++slot) {
-      if (sums.sums[slot].count() > 0) {
-        matches.push_back(
-            {&block->patches[patch], sums.sums[slot].moments(origin),
-             sums.time_sums.empty() ? Eigen::Vector2f::Zero() : sums.time_sums[slot]});
-      }
-    }
+  for (std::size_t i = 0; i < count; ++i) {
+    numbers[i] = static_cast<std::uint32_t>(table_.find(leaves[i] >> kLeafBits) + 1);
+  }
+  const CubeBlock* const blocks = store_.blocks.data();
+  for (std::size_t i = 0; i < count; ++i) {
+    numbers[i] = store_.surfaceAt(blocks[numbers[i]], leaves[i] & kLeafMask, 0);
   }
 }
 
@@ -175,31 +134,24 @@ CellKey CubeGrid::leafAt(const Eigen::Vector3d& point) const
 
 const Patch* CubeGrid::surfaceAround(const Eigen::Vector3d& point) const
 {
-  return surfaceAt(leafAt(point), 0);
-}
-
-bool CubeGrid::hasBlockAt(const Eigen::Vector3d& point) const
-{
-  return !blockOf(leafAt(point) >> kLeafBits).patches.empty();
+  return surface(surfaceAt(leafAt(point), 0));
 }
 
 std::vector<Surfel> CubeGrid::surfels(const Eigen::Vector3d& centre, double distance,
                                       bool proven_only) const
 {
   std::vector<Surfel> found;
-  found.reserve(std::min<std::size_t>(2 * entries_.size(), 2000));
+  found.reserve(std::min<std::size_t>(surfaceCount(), 2000));
   const auto take = [&](const CubeBlock& block) {
-    if (!block.patches.empty() &&
-        (block.patches[0].mean - centre).squaredNorm() < square(distance)) {
-      block.appendSurfels(proven_only, scale(), found);
+    if (block.patch_count > 0 &&
+        (store_.patches[block.first_patch].mean - centre).squaredNorm() < square(distance)) {
+      store_.appendSurfels(block, proven_only, scale(), found);
     }
   };
   const double edge = layout_.sizeAt(CubeBlock::kLevels - 1);
   const double blocks = std::ceil(distance / edge);
-  if (std::pow(blocks + 1, 3) > static_cast<double>(entries_.size())) {
-    for (const Entry& entry : entries_) {
-      take(*entry.block);
-    }
+  if (std::pow(blocks + 1, 3) > static_cast<double>(store_.blocks.size())) {
+    std::for_each(store_.blocks.begin(), store_.blocks.end(), take);
     return found;
   }
   // In a large map, looking up the blocks around the centre is quicker than visiting all.
@@ -209,7 +161,7 @@ std::vector<Surfel> CubeGrid::surfels(const Eigen::Vector3d& centre, double dist
         Eigen::Array3i(index % side, index / side % side, index / side / side).cast<double>() -
         blocks;
     if (step.norm() <= blocks + 1) {
-      take(blockOf(leafAt(centre + layout_.rotation.transpose() * step * edge) >> kLeafBits));
+      take(blockOf(leafAt(centre + layout_.rotation.transpose() * step * edge)));
     }
   }
   return found;
@@ -231,12 +183,19 @@ std::size_t CubeGrid::surfacesNear(const Eigen::Vector3d& point, std::size_t lev
     sides[axis] = {kernels::keyPart(leaf - half, axis), kernels::keyPart(leaf + half, axis)};
     own += kernels::keyPart(leaf, axis);
   }
-  surfaces[0] = surfaceAt(own, 0);
-  std::size_t count = surfaces[0] != nullptr ? 1 : 0;
+  const std::uint32_t own_number = surfaceAt(own, 0);
+  std::array<std::uint32_t, 9> numbers{own_number};
+  std::size_t count = own_number != 0 ? 1 : 0;
+  std::uint32_t last = 0; // a large patch comes many times
+#pragma GCC unroll 8
   for (std::size_t corner = 0; corner < 8; ++corner) {
-    surfaces[count] =
+    const std::uint32_t number = numbers[count] =
         surfaceAt(sides[0][corner % 2] + sides[1][corner / 2 % 2] + sides[2][corner / 4], level);
-    count += surfaces[count] != nullptr ? 1U : 0U;
+    count += (number != 0) & (number != own_number) & (number != last) ? 1U : 0U;
+    last = number;
+  }
+  for (std::size_t index = 0; index < count; ++index) {
+    surfaces[index] = &store_.patches[numbers[index] - 1];
   }
   return count;
 }
@@ -252,15 +211,18 @@ bool CubeGrid::contains(const Patch& leaf, const Eigen::Vector3d& point) const
 std::vector<Patch> CubeGrid::somePatches(std::size_t level) const
 {
   std::vector<const Patch*> found;
-  for (std::size_t index = 0; index < entries_.size(); index += strideFor(entries_.size(), 500)) {
-    for (const Patch& patch : entries_[index].block->patches) {
-      if (CubeBlock::levelOf(patch) == level) {
+  for (std::size_t index = 0; index < store_.blocks.size();
+       index += strideFor(store_.blocks.size(), 500)) {
+    for (const Patch& patch : store_.patchesOf(store_.blocks[index])) {
+      if (CubeBlock::levelOf(patch.cube) == level) {
         found.push_back(&patch);
       }
     }
   }
+  const std::size_t stride = strideFor(found.size(), 400);
   std::vector<Patch> patches;
-  for (std::size_t index = 0; index < found.size(); index += strideFor(found.size(), 400)) {
+  patches.reserve(found.size() / stride + 1);
+  for (std::size_t index = 0; index < found.size(); index += stride) {
     patches.push_back(*found[index]);
   }
   return patches;
@@ -269,9 +231,10 @@ std::vector<Patch> CubeGrid::somePatches(std::size_t level) const
 std::size_t CubeGrid::fullestLevel() const
 {
   std::array<int, CubeBlock::kLevels> counts{};
-  for (std::size_t index = 0; index < entries_.size(); index += strideFor(entries_.size(), 200)) {
-    for (const Patch& patch : entries_[index].block->patches) {
-      counts[CubeBlock::levelOf(patch)] += patch.count >= layout_.min_count ? 1 : 0;
+  for (std::size_t index = 0; index < store_.blocks.size();
+       index += strideFor(store_.blocks.size(), 200)) {
+    for (const Patch& patch : store_.patchesOf(store_.blocks[index])) {
+      counts[CubeBlock::levelOf(patch.cube)] += patch.count >= layout_.min_count ? 1 : 0;
     }
   }
   return static_cast<std::size_t>(std::max_element(counts.begin(), counts.end()) - counts.begin());

@@ -3,6 +3,7 @@
 #include "grid/cube_grid.h"
 
 #include <map>
+#include <memory>
 #include <string>
 #include <unordered_map>
 

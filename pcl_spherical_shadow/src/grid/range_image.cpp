@@ -4,6 +4,7 @@
 #include "grid/grid_choice.h"
 
 #include <numeric>
+#include <optional>
 
 namespace pcl::spherical_shadow {
 namespace {
@@ -18,7 +19,7 @@ constexpr auto kWedgesPerRadian = static_cast<float>(kImageRows / kPi);
 void RangeImage::build(const PointView& returns, const Sample& cloud, const Eigen::Vector3d& stated,
                        const CubeGrid& surfaces)
 {
-  const double scale = surfaces.layout().sizeAt(1);
+  const double scale = surfaces.scale();
   const std::vector<Surfel> own = surfaces.surfels(cloud.centre, 3 * cloud.radius);
   const Eigen::Vector3d roof(0.0, 0.0, tuning::kRoofHeight * scale);
   const std::array<Eigen::Vector3d, 5> viewpoints{stated, Eigen::Vector3d::Zero(), stated + roof,
@@ -54,11 +55,14 @@ void RangeImage::sortByBearing(const PointView& returns, const Eigen::Vector3d& 
     ++starts_[static_cast<std::size_t>(wedge)];
   }
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
-  beams_.resize(returns.size);
+  beams_.resize(3 * returns.size + kernels::kRangeSlack);
   const Eigen::Vector3f origin = viewpoint_.cast<float>();
-  for (std::size_t index = 0; index < returns.size; ++index) {
-    beams_[--starts_[static_cast<std::size_t>(wedges_[index])]] =
-        Eigen::Vector3f(returns[index]) - origin;
+  const PointView points = returns;
+  for (std::size_t index = 0; index < points.size; ++index) {
+    float* beam = &beams_[--starts_[static_cast<std::size_t>(wedges_[index])]];
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      beam[axis * points.size] = points[index][axis] - origin.data()[axis];
+    }
   }
 }
 
@@ -114,20 +118,16 @@ RangeImage::Hits RangeImage::aimedAt(const Patch& patch, double tolerance) const
   const int end_column = first_column + 1 + static_cast<int>(column + half_columns) -
                          static_cast<int>(column - half_columns);
 
+  kernels::Aim aim{{}, {}, {}, distance - margin, distance + margin};
+  Eigen::Vector3f::Map(aim.normal.data()) = normal;
+  Eigen::Vector3f::Map(aim.across.data()) = distance * across - across.dot(centre) * normal;
+  Eigen::Vector3f::Map(aim.along.data()) = distance * along - along.dot(centre) * normal;
+  const kernels::Beams beams{beams_.data(), &beams_[wedges_.size()], &beams_[2 * wedges_.size()]};
   Hits hits;
   const auto count = [&](int first_wedge, int end_wedge) {
-    const std::uint32_t end = starts_[static_cast<std::size_t>(end_wedge)];
-    for (std::uint32_t index = starts_[static_cast<std::size_t>(first_wedge)]; index < end;
-         ++index) {
-      const float depth = normal.dot(beams_[index]);
-      const Eigen::Vector3f aside = beams_[index] * distance - centre * depth; // times the depth
-      const float u = across.dot(aside);
-      const float v = along.dot(aside);
-      const int crosses = u * u + v * v < depth * std::abs(depth) ? 1 : 0;
-      hits.before += crosses * (depth < distance - margin ? 1 : 0);
-      hits.on += crosses * (std::abs(depth - distance) <= margin ? 1 : 0);
-      hits.behind += crosses * (faces_sensor && depth > distance + margin ? 1 : 0);
-    }
+    kernels::countHits(beams, starts_[static_cast<std::size_t>(first_wedge)],
+                       starts_[static_cast<std::size_t>(end_wedge)], aim, hits);
+    hits.behind *= faces_sensor ? 1 : 0;
   };
   for (const int away : {0, 1, -1, 2, -2, 3, -3}) {
     const int at = static_cast<int>(row) + away;
@@ -135,7 +135,9 @@ RangeImage::Hits RangeImage::aimedAt(const Patch& patch, double tolerance) const
         hits.before + hits.on + hits.behind < kEnough) {
       const int base = at * kImageColumns;
       count(base + first_column, base + std::min(end_column, kImageColumns));
-      count(base, base + std::max(end_column - kImageColumns, 0));
+      if (end_column > kImageColumns) {
+        count(base, base + end_column - kImageColumns);
+      }
     }
   }
   return hits;

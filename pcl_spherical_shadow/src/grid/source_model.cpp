@@ -8,23 +8,51 @@
 #include <limits>
 
 namespace pcl::spherical_shadow {
+namespace {
+
+/// Up to `most` of the sorted points, about one in each cube, so that surfaces count by their area
+/// and a vehicle beside the sensor does not outvote the street. The cubes are of level 1, or leaves
+/// if those are too few. Beyond that, a leaf gives more points the more it has.
+std::vector<std::uint32_t> spreadEvenly(BlockSort& sort, std::size_t points, std::size_t most)
+{
+  std::vector<std::uint32_t> spread;
+  for (const auto& [shift, per_leaf] : {std::pair(3U, 1U), {0U, 1U}, {0U, 3U}, {0U, 9U}}) {
+    spread.resize(points + 1);
+    std::size_t count = 0;
+    for (const BlockSort::Group& group : sort.groups()) {
+      const BlockSort::Member* members = sort.membersOf(group);
+      for (std::uint32_t i = 0, cube = ~0U, taken = 0; i < group.count; ++i) {
+        taken = (taken + 1) * (members[i].leaf >> shift == cube ? 1U : 0U);
+        cube = members[i].leaf >> shift;
+        spread[count] = members[i].point;
+        count += taken < per_leaf ? 1U : 0U;
+      }
+    }
+    spread.resize(count);
+    if (count >= std::min(7 * most / 12, points)) {
+      break;
+    }
+  }
+  thinEvenly(spread, most);
+  return spread;
+}
+
+} // namespace
 
 void SourceModel::build(const Input& input, int threads, BlockSort& sort)
 {
   input_ = input;
   has_detail_ = false;
-  findSurfaces(threads, sort);
-  findProbes(tuning::kProbes, threads);
+  findSurfaces(tuning::kProbes, threads, sort);
 }
 
 void SourceModel::addDetail(int threads, BlockSort& sort)
 {
-  if (input_.sample->stands_for > 1.0) {
-    has_detail_ = true;
+  has_detail_ = input_.sample->stands_for > 1.0;
+  if (has_detail_) {
     takeSample(input_.points, 5 * tuning::kSourceSample, threads, detail_);
-    findSurfaces(threads, sort);
   }
-  findProbes(4 * tuning::kProbes, threads);
+  findSurfaces(4 * tuning::kProbes, threads, sort);
 }
 
 void SourceModel::follow(const std::optional<SweepMotion>& sweep, int threads, BlockSort& sort)
@@ -32,36 +60,43 @@ void SourceModel::follow(const std::optional<SweepMotion>& sweep, int threads, B
   if (sweep && input_.sweep &&
       body().lengthOf(sweep->steady - input_.sweep->steady) > tuning::kOnSurface * scale()) {
     input_.sweep = sweep;
-    findSurfaces(threads, sort);
+    findSurfaces(0, threads, sort);
   }
 }
 
-PointView SourceModel::straightened(const PointView& points)
-{
-  return input_.sweep ? deskew(points, *input_.sweep, deskewed_) : points;
-}
-
-void SourceModel::findSurfaces(int threads, BlockSort& sort)
+void SourceModel::findSurfaces(std::size_t probes, int threads, BlockSort& sort)
 {
   constexpr int kFewestOnALine = 4;
   const Sample& sample = fullestSample();
-  const PointView points = straightened(sample.view());
+  const PointView points =
+      input_.sweep ? deskew(sample.view(), *input_.sweep, deskewed_) : sample.view();
   const Eigen::Vector3d scan_normal = planarScanNormal(sample, input_.sensor);
   cubes_.build(points,
                {sample.centre, obliqueRotation(), scale() / 2,
                 scan_normal.isZero() ? tuning::kFewestForSolve : kFewestOnALine, scan_normal},
                threads, sort);
-  surfels_ = cubes_.surfels(centre(), std::numeric_limits<double>::infinity());
-  beams_.build(points, sample, input_.sensor, cubes_);
+  sideBySide(
+      threads,
+      [&] {
+        surfels_ = cubes_.surfels(centre(), std::numeric_limits<double>::infinity());
+        beams_.build(points, sample, input_.sensor, cubes_);
+      },
+      [&] {
+        if (probes > 0) {
+          takeProbes(spreadEvenly(sort, points.size, probes), points);
+        }
+      });
 }
 
-void SourceModel::findProbes(std::size_t most, int threads)
+void SourceModel::takeProbes(const std::vector<std::uint32_t>& chosen,
+                             const PointView& straightened)
 {
-  spreadEvenly(fullestSample(), scale(), most, table_, probes_);
-  const PointView places = straightened(probes());
-  normals_.resize(places.size);
-  parallelFor(places.size, threads,
-              [&](std::size_t index) { normals_[index] = normalAt(toVector(places[index])); });
+  probes_.clear();
+  normals_.clear();
+  for (const std::uint32_t point : chosen) {
+    probes_.push_back(fullestSample().points[point]);
+    normals_.push_back(normalAt(toVector(straightened[point])));
+  }
   const auto without = std::count(normals_.begin(), normals_.end(), Eigen::Vector3f::Zero());
   weight_without_normal_ =
       std::max(0.01F, static_cast<float>(square(static_cast<double>(without) /

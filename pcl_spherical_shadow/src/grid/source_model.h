@@ -5,6 +5,8 @@
 
 #include <pcl/spherical_shadow/sweep.h>
 
+#include <optional>
+
 namespace pcl::spherical_shadow {
 
 /// The cloud to be aligned, with its own surfaces and beams.
@@ -52,9 +54,9 @@ public:
 
 private:
   const Sample& fullestSample() const { return has_detail_ ? detail_ : *input_.sample; }
-  PointView straightened(const PointView& points);
-  void findSurfaces(int threads, BlockSort& sort);
-  void findProbes(std::size_t most, int threads);
+  /// Also takes up to this many probes. With 0, those that there are stay.
+  void findSurfaces(std::size_t probes, int threads, BlockSort& sort);
+  void takeProbes(const std::vector<std::uint32_t>& chosen, const PointView& straightened);
 
   Input input_{};
   Sample detail_;
@@ -66,7 +68,6 @@ private:
   std::vector<Eigen::Vector3f> normals_;
   float weight_without_normal_ = 1.0F;
   PackedPoints deskewed_;
-  CellTable table_;
 };
 
 } // namespace pcl::spherical_shadow

@@ -73,9 +73,9 @@ void SphericalGrid::build(const PointView& points, const SensorFrame& sensor,
     const std::size_t begin = chunks.begin(chunk);
     kernels::OffsetSums* sums = buffers.sums.data() + chunk * (voxels + 1);
     std::fill_n(sums, voxels + 1, kernels::OffsetSums{});
-    kernels::sumOffsets(points.slice(begin, chunks.end(chunk)), buffers.grouped.wedgesFrom(begin),
-                        buffers.grouped.rangesFrom(begin), voxel_of_wedge_.data(),
-                        buffers.windows.data(), sums);
+    kernels::sumOffsets(points.slice(begin, chunks.end(chunk)), false,
+                        buffers.grouped.wedgesFrom(begin), buffers.grouped.rangesFrom(begin),
+                        voxel_of_wedge_.data(), buffers.windows.data(), sums);
   });
   makePatches(points, min_count, threads, buffers);
 }
@@ -84,36 +84,50 @@ void SphericalGrid::makePatches(const PointView& points, int min_count, int thre
                                 const WedgeBuffers& buffers)
 {
   patches_.resize(truncations_.size());
+  const auto make = [&](std::size_t first, std::size_t end, PatchBatch& batch,
+                        std::vector<std::uint32_t>& members) {
+    for (std::size_t voxel = first; voxel < end; ++voxel) {
+      batch.add(joinChunks(buffers, voxel));
+    }
+    Patch* const made = batch.findAxes(min_count);
+    for (std::size_t voxel = first; voxel < end; ++voxel) {
+      Patch& patch = made[voxel - first];
+      patch.flat = patch.flat && !isOneScanLine(patch, sensor_.origin);
+      if (patch.flat) {
+        const std::uint32_t* inside = membersOf(truncations_[voxel], patch, buffers, members);
+        batch.pick(voxel - first, [points, inside](std::size_t i) { return points[inside[i]]; });
+      }
+    }
+    batch.prove();
+    std::copy_n(made, end - first, &patches_[first]);
+  };
   parallelFor(Chunks(patches_.size(), 4 * PatchBatch::kSize), threads,
               [&](std::size_t begin, std::size_t end) {
                 PatchBatch batch;
                 std::vector<std::uint32_t> members;
-                for (std::size_t voxel = begin; voxel < end; ++voxel) {
-                  const Moments moments = joinChunks(buffers, voxel);
-                  const Truncation& limits = truncations_[voxel];
-                  const std::uint32_t* inside = buffers.grouped.pointsIn(limits.wedge);
-                  std::size_t count = buffers.grouped.countIn(limits.wedge);
-                  if (count > static_cast<std::size_t>(moments.count)) {
-                    members.resize(std::max(members.size(), count));
-                    const float* ranges = buffers.grouped.rangesIn(limits.wedge);
-                    std::size_t kept = 0;
-                    for (std::size_t i = 0; i < count; ++i) {
-                      members[kept] = inside[i];
-                      kept += limits.holds(ranges[i]) ? 1U : 0U;
-                    }
-                    inside = members.data();
-                    count = kept;
-                  }
-                  batch.add(moments, count, [&](std::size_t i) { return points[inside[i]]; });
-                  if (const std::size_t size = batch.size();
-                      size == PatchBatch::kSize || voxel + 1 == end) {
-                    std::copy_n(batch.finish(min_count), size, &patches_[voxel + 1 - size]);
-                  }
+                for (std::size_t first = begin; first < end; first += PatchBatch::kSize) {
+                  make(first, std::min(end, first + PatchBatch::kSize), batch, members);
                 }
               });
-  for (Patch& patch : patches_) {
-    patch.flat = patch.flat && !isOneScanLine(patch, sensor_.origin);
+}
+
+const std::uint32_t* SphericalGrid::membersOf(const Truncation& voxel, const Patch& patch,
+                                              const WedgeBuffers& buffers,
+                                              std::vector<std::uint32_t>& scratch)
+{
+  const auto wedge = static_cast<std::size_t>(voxel.wedge);
+  const std::uint32_t* all = buffers.grouped.pointsIn(wedge);
+  const std::size_t count = buffers.grouped.countIn(wedge);
+  if (count == static_cast<std::size_t>(patch.count)) {
+    return all;
   }
+  scratch.resize(std::max(scratch.size(), count));
+  const float* ranges = buffers.grouped.rangesIn(wedge);
+  for (std::size_t i = 0, kept = 0; i < count; ++i) {
+    scratch[kept] = all[i];
+    kept += voxel.holds(ranges[i]) ? 1U : 0U;
+  }
+  return scratch.data();
 }
 
 void SphericalGrid::truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers)
@@ -180,7 +194,6 @@ void SphericalGrid::match(const PointView& source, const Eigen::Isometry3d& pose
   const kernels::GridFrame frame = frameFor(pose);
   const Chunks chunks(source.size, std::max(kPointGrain, 4 * voxels));
   buffers.sums.resize(chunks.count() * (voxels + 1));
-  buffers.time_sums.assign(timed ? buffers.sums.size() : 0, Eigen::Vector2f::Zero());
   parallelFor(chunks.count(), threads, [&](std::size_t chunk) {
     kernels::OffsetSums* sums = buffers.sums.data() + chunk * (voxels + 1);
     std::fill_n(sums, voxels + 1, kernels::OffsetSums{});
@@ -189,23 +202,16 @@ void SphericalGrid::match(const PointView& source, const Eigen::Isometry3d& pose
     for (std::size_t begin = chunks.begin(chunk); begin < chunks.end(chunk); begin += kBlock) {
       const PointView block = source.slice(begin, std::min(begin + kBlock, chunks.end(chunk)));
       kernels::locateInWedges(block, frame, layout_, wedges.data(), ranges.data());
-      kernels::sumOffsets(block, wedges.data(), ranges.data(), voxel_of_wedge_.data(),
+      kernels::sumOffsets(block, timed, wedges.data(), ranges.data(), voxel_of_wedge_.data(),
                           buffers.windows.data(), sums);
-      forEachInStreams(0, timed ? block.size : 0, [&](std::size_t i) {
-        const auto voxel = static_cast<std::size_t>(voxel_of_wedge_[wedges[i]]);
-        const kernels::SumWindow& window = buffers.windows[voxel];
-        if (ranges[i] >= window.range_min && ranges[i] <= window.range_max) {
-          buffers.time_sums[chunk * (voxels + 1) + voxel] +=
-              block[i][3] * Eigen::Vector2f(1.0F, block[i][3]);
-        }
-      });
     }
   });
   matches.resize(voxels);
   parallelFor(voxels, threads, [&](std::size_t voxel) {
     matches[voxel] = {&patches_[voxel], joinChunks(buffers, voxel)};
-    for (std::size_t i = voxel; i < buffers.time_sums.size(); i += voxels + 1) {
-      matches[voxel].time_sums += buffers.time_sums[i];
+    for (std::size_t i = voxel; i < buffers.sums.size() && timed; i += voxels + 1) {
+      matches[voxel].time_sums +=
+          Eigen::Vector2f(buffers.sums[i].crossed[3], buffers.sums[i].squares[3]);
     }
   });
 }

@@ -23,7 +23,6 @@ struct WedgeBuffers {
   WedgeRanges grouped;
   std::vector<kernels::SumWindow> windows;
   std::vector<kernels::OffsetSums> sums; // one row of voxels for each chunk of points
-  std::vector<Eigen::Vector2f> time_sums;
 };
 
 /// One voxel a wedge, truncated to the nearest surface: the paper's Algorithm 1.
@@ -58,6 +57,10 @@ private:
   void truncateWedges(const WedgeRules& rules, int threads, WedgeBuffers& buffers);
   void makePatches(const PointView& points, int min_count, int threads,
                    const WedgeBuffers& buffers);
+  /// The indices of the patch's points. It may use `scratch`.
+  static const std::uint32_t* membersOf(const Truncation& voxel, const Patch& patch,
+                                        const WedgeBuffers& buffers,
+                                        std::vector<std::uint32_t>& scratch);
   Voxel limitsOf(const Truncation& truncation) const;
 
   SensorFrame sensor_;

@@ -2,6 +2,7 @@
 
 #include "cloud/noise_model.h"
 #include "cloud/sampling.h"
+#include "grid/cube_sums.h"
 #include "grid/map_pieces.h"
 #include "grid/range_image.h"
 #include "grid/spherical_grid.h"
@@ -17,7 +18,8 @@ struct GridBuffers {
   std::array<CubeSums, 2> cubes;
 };
 
-/// A target's voxels: nested cubes for the search, and those or wedges for the final solve.
+/// A target's voxels. One grid of nested cubes serves the search, and also the solve unless that
+/// has wedges, or cubes of a size that the user has fixed.
 class TargetModel {
 public:
   /// `sample` is a sample of the target. The options must be valid.
@@ -33,39 +35,39 @@ public:
   Method method() const { return method_; }
   const NoiseModel& noise() const { return noise_; }
   /// Its cubes of level 1 are one scale wide.
-  const CubeGrid& searchGrid() const { return search_cubes_; }
+  const CubeGrid& searchGrid() const { return cubes_[0]; }
 
   /// Empty for a map.
   const RangeImage& beams() const { return beams_; }
 
-  /// The source's moments in the voxels of the final grid.
-  void match(const PointView& source, const Eigen::Isometry3d& pose, bool timed, int threads,
-             GridBuffers& buffers, std::vector<VoxelMatch>& matches) const;
+  /// How many grids the solve has, in each of which a point counts once.
+  std::size_t coverings() const { return std::max<std::size_t>(1, cubes_.size() - first_solved_); }
 
-  /// In how many of those voxels each point counts.
-  double coverings() const;
+  /// The source's moments in the voxels of the first so many of those.
+  void match(const PointView& source, const Eigen::Isometry3d& pose, bool timed,
+             std::size_t coverings, int threads, GridBuffers& buffers,
+             std::vector<VoxelMatch>& matches) const;
 
-  /// Whether the point is in this voxel of the final grid. For the paper's method only.
+  /// Whether the point is in this voxel of the solve. For the paper's method only.
   bool contains(const Patch& voxel, const Eigen::Vector3d& point) const;
 
 private:
-  void buildGrids(const TargetInput& target, const Sample& sample, int threads,
-                  GridBuffers& buffers);
   void buildSearchCubes(const PointView& points, const Sample& sample, const GridOptions& options,
                         const Eigen::Vector3d& scan_normal, int threads, BlockSort& sort);
+  /// False if cubes would serve better, and the caller has not insisted.
+  bool tryWedges(const TargetInput& target, const Sample& sample,
+                 const Eigen::Vector3d& scan_normal, int threads, GridBuffers& buffers);
   void buildWedges(const TargetInput& target, const Sample& sample, int threads,
                    WedgeBuffers& buffers);
-  void buildCubes(const TargetInput& target, const Sample& sample, int threads, BlockSort& sort);
+  void addPaperCubes(const TargetInput& target, const Sample& sample, int threads, BlockSort& sort);
+  void addCoverings(const TargetInput& target, const Sample& sample, int threads, BlockSort& sort);
   void fitNoiseOfCubes(const std::optional<Eigen::Vector3d>& viewpoint);
-  /// A deviation, known before the final grid is.
-  double roughNoise() const;
 
   GridChoice choice_;
   Method method_ = Method::Robust;
   NoiseModel noise_;
-  CubeGrid search_cubes_;
-  bool search_cubes_are_final_ = false;
-  std::vector<CubeGrid> final_cubes_; // any others
+  std::vector<CubeGrid> cubes_ = std::vector<CubeGrid>(1);
+  std::size_t first_solved_ = 0; // of those, that the solve uses
   SphericalGrid wedges_;
   MapPieces pieces_;
   RangeImage beams_;

@@ -47,15 +47,32 @@ public:
     return index;
   }
 
+  /// Calls on_new(index) for each cell that was not there. It looks ahead, for a table that is
+  /// larger than the cache.
+  template <typename OnNew>
+  void insertEach(const std::vector<CellKey>& keys, const OnNew& on_new)
+  {
+    constexpr std::size_t kAhead = 16;
+    for (std::size_t index = 0; index < keys.size(); ++index) {
+      __builtin_prefetch(&slots_[homeOf(keys[std::min(index + kAhead, keys.size() - 1)])]);
+      if (keys[index] != kNoCell && find(keys[index]) == kAbsent) {
+        insert(keys[index], 0);
+        on_new(index);
+      }
+    }
+  }
+
 private:
   struct Slot {
     CellKey key = kNoCell;
     std::int32_t index = kAbsent;
   };
 
+  std::size_t homeOf(CellKey key) const { return scramble(key) >> (64U - bits_); }
+
   std::size_t slotOf(CellKey key) const
   {
-    std::size_t slot = scramble(key) >> (64U - bits_);
+    std::size_t slot = homeOf(key);
     // One test, nearly always false, for "holds another cell".
     while (std::min(slots_[slot].key ^ key, ~slots_[slot].key) != 0) {
       slot = (slot + 1) & (slots_.size() - 1);
@@ -74,7 +91,7 @@ private:
     }
   }
 
-  unsigned int bits_ = 4;
+  std::size_t bits_ = 4;
   std::size_t size_ = 0;
   std::vector<Slot> slots_ = std::vector<Slot>(16);
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <exception>
 
 namespace pcl::spherical_shadow {
 
@@ -65,10 +66,26 @@ void parallelFor(std::size_t count, int threads, const Task& task)
   }
   // Threads take turns, because the upper and lower parts of a scan differ in their work.
   const std::size_t turn = count / Chunks::kMax + 1;
+  std::exception_ptr failure; // one that left its thread would end the program
 #pragma omp parallel for num_threads(threads) schedule(static, turn)
   for (std::size_t index = 0; index < count; ++index) {
-    task(index);
+    try {
+      task(index);
+    } catch (...) {
+#pragma omp critical
+      failure = std::current_exception();
+    }
   }
+  if (failure) {
+    std::rethrow_exception(failure);
+  }
+}
+
+/// For two tasks that do not depend on each other.
+template <typename First, typename Second>
+void sideBySide(int threads, const First& first, const Second& second)
+{
+  parallelFor(2, threads, [&](std::size_t index) { index == 0 ? first() : second(); });
 }
 
 /// Calls task(begin, end) for each piece.

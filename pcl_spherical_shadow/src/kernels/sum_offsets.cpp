@@ -1,5 +1,4 @@
-// Adds points to their voxels' sums. Neighbours in a scan mostly share a wedge, so each stretch of
-// them is summed in registers, one point to a vector.
+// Adds points to their voxels' sums, one point to a vector.
 #include "kernels/kernels.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -14,41 +13,81 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-// sumStretch adds the points from `begin` on that share its wedge, and returns where they end.
 #if HWY_TARGET == HWY_SCALAR // has no four-lane vector
 
-HWY_INLINE std::size_t sumStretch(const PointView& points, std::size_t begin,
-                                  const std::int32_t* wedges, const float* ranges,
+HWY_INLINE void addPoint(const float* point, const float* centre, bool timed, bool counts,
+                         OffsetSums& sums)
+{
+  const std::array<float, 4> offset{point[0] - centre[0], point[1] - centre[1],
+                                    point[2] - centre[2], timed ? point[3] : 0.0F};
+  for (std::size_t axis = 0; axis < 4 && counts; ++axis) {
+    sums.linear[axis] += axis < 3 ? offset[axis] : 1.0F;
+    sums.squares[axis] += offset[axis] * offset[axis];
+    sums.crossed[axis] += offset[axis] * (axis < 3 ? offset[(axis + 1) % 3] : 1.0F);
+  }
+}
+
+HWY_INLINE void addMember(const float* point, bool timed, CentredSums& sums)
+{
+  addPoint(point, sums.centre.data(), timed, true, sums.offsets);
+}
+
+HWY_INLINE std::size_t sumStretch(const PointView& points, bool timed, std::size_t begin,
+                                  const std::int32_t* /*wedges*/, const float* ranges,
                                   const SumWindow& window, OffsetSums& sums)
 {
-  std::size_t i = begin;
-  for (; i < points.size && wedges[i] == wedges[begin]; ++i) {
-    if (ranges[i] < window.range_min || ranges[i] > window.range_max) {
-      continue;
-    }
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      const std::size_t next = (axis + 1) % 3;
-      const float offset = points[i][axis] - window.centre[axis];
-      sums.linear[axis] += offset;
-      sums.squares[axis] += offset * offset;
-      sums.crossed[axis] += offset * (points[i][next] - window.centre[next]);
-    }
-    sums.linear[3] += 1.0F;
-  }
-  return i;
+  addPoint(points[begin], window.centre.data(), timed,
+           ranges[begin] >= window.range_min && ranges[begin] <= window.range_max, sums);
+  return begin + 1;
 }
 
 #else
 
-HWY_INLINE std::size_t sumStretch(const PointView& points, std::size_t begin,
+using Tag = hn::FixedTag<float, 4>;
+using Quad = hn::Vec<Tag>;
+
+HWY_INLINE Quad offsetOf(const float* point, Quad centre, bool timed)
+{
+  const Tag d;
+  return hn::IfThenElseZero(hn::FirstN(d, timed ? 4 : 3), hn::Sub(hn::LoadU(d, point), centre));
+}
+
+HWY_INLINE void add(Quad offset, Quad count, Quad& linear, Quad& squares, Quad& crossed)
+{
+  const Tag d;
+  static constexpr std::array<std::int32_t, 4> kNextAxis{1, 2, 0, 3};
+  const Quad counted = hn::IfThenElse(hn::FirstN(d, 3), offset, count);
+  linear = hn::Add(linear, counted);
+  squares = hn::MulAdd(offset, offset, squares);
+  crossed = hn::MulAdd(
+      offset, hn::TableLookupLanes(counted, hn::SetTableIndices(d, kNextAxis.data())), crossed);
+}
+
+HWY_INLINE void store(Quad linear, Quad squares, Quad crossed, OffsetSums& sums)
+{
+  hn::StoreU(linear, Tag(), sums.linear.data());
+  hn::StoreU(squares, Tag(), sums.squares.data());
+  hn::StoreU(crossed, Tag(), sums.crossed.data());
+}
+
+HWY_INLINE void addMember(const float* point, bool timed, CentredSums& sums)
+{
+  const Tag d;
+  Quad linear = hn::LoadU(d, sums.offsets.linear.data());
+  Quad squares = hn::LoadU(d, sums.offsets.squares.data());
+  Quad crossed = hn::LoadU(d, sums.offsets.crossed.data());
+  add(offsetOf(point, hn::LoadU(d, sums.centre.data()), timed), hn::Set(d, 1.0F), linear, squares,
+      crossed);
+  store(linear, squares, crossed, sums.offsets);
+}
+
+/// Neighbours in a scan mostly share a wedge. This adds those from `begin` on that do, in
+/// registers, and returns where they end.
+HWY_INLINE std::size_t sumStretch(const PointView& points, bool timed, std::size_t begin,
                                   const std::int32_t* wedges, const float* ranges,
                                   const SumWindow& window, OffsetSums& sums)
 {
-  using Tag = hn::FixedTag<float, 4>;
-  using Quad = hn::Vec<Tag>;
   const Tag d;
-  static constexpr std::array<std::int32_t, 4> kNextAxis{1, 2, 0, 3};
-  const auto next_axis = hn::SetTableIndices(d, kNextAxis.data());
   const Quad centre = hn::LoadU(d, window.centre.data());
   const Quad range_min = hn::Set(d, window.range_min);
   const Quad range_max = hn::Set(d, window.range_max);
@@ -60,28 +99,39 @@ HWY_INLINE std::size_t sumStretch(const PointView& points, std::size_t begin,
   do {
     const Quad range = hn::Set(d, ranges[i]);
     const hn::Mask<Tag> inside = hn::And(hn::Ge(range, range_min), hn::Le(range, range_max));
-    const Quad offset_and_one = hn::IfThenElse(
-        hn::FirstN(d, 3), hn::Sub(hn::LoadU(d, points[i]), centre), hn::Set(d, 1.0F));
-    const Quad offset = hn::IfThenElseZero(inside, offset_and_one);
-    linear = hn::Add(linear, offset);
-    squares = hn::MulAdd(offset, offset, squares);
-    crossed = hn::MulAdd(offset, hn::TableLookupLanes(offset, next_axis), crossed);
+    add(hn::IfThenElseZero(inside, offsetOf(points[i], centre, timed)),
+        hn::IfThenElseZero(inside, hn::Set(d, 1.0F)), linear, squares, crossed);
     ++i;
   } while (i < points.size && wedges[i] == wedge);
-  hn::StoreU(hn::Add(linear, hn::LoadU(d, sums.linear.data())), d, sums.linear.data());
-  hn::StoreU(hn::Add(squares, hn::LoadU(d, sums.squares.data())), d, sums.squares.data());
-  hn::StoreU(hn::Add(crossed, hn::LoadU(d, sums.crossed.data())), d, sums.crossed.data());
+  store(hn::Add(linear, hn::LoadU(d, sums.linear.data())),
+        hn::Add(squares, hn::LoadU(d, sums.squares.data())),
+        hn::Add(crossed, hn::LoadU(d, sums.crossed.data())), sums);
   return i;
 }
 
 #endif
 
-void sumOffsetsImpl(PointView points, const std::int32_t* wedges, const float* ranges,
+void sumOffsetsImpl(PointView points, bool timed, const std::int32_t* wedges, const float* ranges,
                     const std::int32_t* voxel_of_wedge, const SumWindow* windows, OffsetSums* sums)
 {
   for (std::size_t i = 0; i < points.size;) {
     const std::int32_t voxel = voxel_of_wedge[wedges[i]];
-    i = sumStretch(points, i, wedges, ranges, windows[voxel], sums[voxel]);
+    i = sumStretch(points, timed, i, wedges, ranges, windows[voxel], sums[voxel]);
+  }
+}
+
+void sumMembersImpl(PointView points, bool timed, const std::uint32_t* members,
+                    const std::uint32_t* voxels, std::size_t count, CentredSums* sums)
+{
+  constexpr std::size_t kStreams = 4; // or neighbours would wait for each other's sums
+  const std::size_t stream = count / kStreams;
+  for (std::size_t step = 0; step < stream; ++step) {
+    for (std::size_t lane = 0, i = step; lane < kStreams; ++lane, i += stream) {
+      addMember(points[members[i]], timed, sums[voxels[i]]);
+    }
+  }
+  for (std::size_t i = kStreams * stream; i < count; ++i) {
+    addMember(points[members[i]], timed, sums[voxels[i]]);
   }
 }
 
@@ -94,11 +144,20 @@ HWY_AFTER_NAMESPACE();
 namespace pcl::spherical_shadow::kernels {
 
 HWY_EXPORT(sumOffsetsImpl);
+HWY_EXPORT(sumMembersImpl);
 
-void sumOffsets(const PointView& points, const std::int32_t* wedges, const float* ranges,
-                const std::int32_t* voxel_of_wedge, const SumWindow* windows, OffsetSums* sums)
+void sumOffsets(const PointView& points, bool timed, const std::int32_t* wedges,
+                const float* ranges, const std::int32_t* voxel_of_wedge, const SumWindow* windows,
+                OffsetSums* sums)
 {
-  HWY_DYNAMIC_DISPATCH(sumOffsetsImpl)(points, wedges, ranges, voxel_of_wedge, windows, sums);
+  HWY_DYNAMIC_DISPATCH(sumOffsetsImpl)
+  (points, timed, wedges, ranges, voxel_of_wedge, windows, sums);
+}
+
+void sumMembers(const PointView& points, bool timed, const std::uint32_t* members,
+                const std::uint32_t* voxels, std::size_t count, CentredSums* sums)
+{
+  HWY_DYNAMIC_DISPATCH(sumMembersImpl)(points, timed, members, voxels, count, sums);
 }
 
 } // namespace pcl::spherical_shadow::kernels

@@ -31,16 +31,16 @@ const Patch* surfaceFor(const Eigen::Vector3d& point, const Eigen::Vector3f& nor
 
 } // namespace
 
-std::vector<std::size_t> Descent::probesInOverlap(const Pose& pose) const
+std::vector<std::size_t> Descent::probesInOverlap(const Pose& pose, std::size_t most) const
 {
   const PointView probes = source_.probes();
   std::vector<std::size_t> chosen;
-  for (std::size_t index = 0; index < probes.size; ++index) {
-    if (probes.size <= tuning::kProbes || target_.hasBlockAt(pose * toVector(probes[index]))) {
+  forEachCell(probes, target_.frameFor(pose), [&](std::size_t index, CellKey leaf) {
+    if (probes.size <= tuning::kProbes || target_.hasBlockAround(leaf)) {
       chosen.push_back(index);
     }
-  }
-  thinEvenly(chosen, tuning::kProbes);
+  });
+  thinEvenly(chosen, most);
   return chosen;
 }
 
@@ -106,10 +106,11 @@ Update Descent::fit(const Contacts& contacts, Update update, double blur, const 
 
 Estimate Descent::from(Estimate estimate, std::size_t top_level) const
 {
-  // Level 2 is for the search's many starts, of which a right one is close already.
+  // Levels 0 and 2 are for the searches' many starts, of which a right one is close already.
   const int most_iterations = std::min(start_.max_iterations, top_level == 2 ? 5 : 10);
   const Pose home = estimate.pose = start_.held(estimate.pose, body_);
-  const std::vector<std::size_t> chosen = probesInOverlap(home);
+  const std::vector<std::size_t> chosen =
+      probesInOverlap(home, top_level % 2 == 0 ? tuning::kProbes / 2 : tuning::kProbes);
   for (std::size_t level = std::max<std::size_t>(top_level, 1); level >= 1 && chosen.size() > 1;
        --level) {
     const double size = target_.layout().sizeAt(level);

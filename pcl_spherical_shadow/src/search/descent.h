@@ -8,9 +8,8 @@ namespace pcl::spherical_shadow {
 
 class Descent {
 public:
-  Descent(const CubeGrid& target, const SourceModel& source, const Start& start, const Body& body,
-          int threads)
-      : target_(target), source_(source), start_(start), body_(body), threads_(threads)
+  Descent(const CubeGrid& target, const SourceModel& source, const Start& start, int threads)
+      : target_(target), source_(source), start_(start), body_(source.body()), threads_(threads)
   {
   }
 
@@ -27,8 +26,8 @@ private:
     Column weight; // 1 on a proven plane, less on any other, and 0 where the probe met none
   };
 
-  /// The probes that have anything of the target near them, and not too many.
-  std::vector<std::size_t> probesInOverlap(const Pose& pose) const;
+  /// The probes that have anything of the target near them, and no more than `most`.
+  std::vector<std::size_t> probesInOverlap(const Pose& pose, std::size_t most) const;
   Contacts contactsAt(const Estimate& estimate, const std::vector<std::size_t>& chosen,
                       std::size_t level) const;
   /// Improves `update` for probes that may still be `blur` off their surfaces.
@@ -38,7 +37,7 @@ private:
   const CubeGrid& target_;
   const SourceModel& source_;
   const Start& start_;
-  Body body_;
+  const Body& body_;
   int threads_;
 };
 

@@ -46,7 +46,7 @@ std::vector<FloorPlan> floorPlansOf(const CubeGrid& target, double radius)
   const std::vector<Surfel> surfels =
       target.surfels(layout.origin, std::numeric_limits<double>::infinity(), false);
   const std::vector<Eigen::Vector3d> directions = likelyUps(layout, surfels);
-  const double cell = std::clamp(radius / 8, layout.sizeAt(1) / 4, layout.sizeAt(1));
+  const double cell = std::clamp(radius / 8, target.scale() / 4, target.scale());
   std::vector<FloorPlan> plans;
   plans.emplace_back(surfels, layout.origin, upsNear(Eigen::Vector3d::UnitZ(), directions)[0],
                      cell);

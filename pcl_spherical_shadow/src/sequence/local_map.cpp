@@ -33,19 +33,16 @@ void LocalMap::add(const PointView& scan, const Pose& pose, const OdometryOption
   }
   taken_.reset(2 * held / 3);
   for (const KeyFrame& other : ring_) {
-    for (const CellKey cell : other.cells) {
-      taken_.insert(cell, 0);
-    }
+    taken_.insertEach(other.cells, [](std::size_t) {});
   }
-  const kernels::GridFrame cells =
-      toGridFrame(obliqueRotation() * pose.linear() / spacing_, pose.inverse().translation());
-  forEachCell(scan, cells, [&](std::size_t index, CellKey cell) {
-    const auto mark = static_cast<std::int32_t>(index + 1);
-    if (taken_.insert(cell, mark) == mark) {
-      const Eigen::Vector3f point = (pose * toVector(scan[index])).cast<float>();
-      frame.points.push_back({point.x(), point.y(), point.z(), 0.0F});
-      frame.cells.push_back(cell);
-    }
+  cells_.resize(scan.size);
+  kernels::locateInCells(
+      scan, toGridFrame(obliqueRotation() * pose.linear() / spacing_, pose.inverse().translation()),
+      cells_.data());
+  taken_.insertEach(cells_, [&](std::size_t index) {
+    const Eigen::Vector3f point = (pose * toVector(scan[index])).cast<float>();
+    frame.points.push_back({point.x(), point.y(), point.z(), 0.0F});
+    frame.cells.push_back(cells_[index]);
   });
   matcher_.addTarget(
       {viewOf(frame.points), {pose.translation(), pose.linear()}, options.grid, nullptr},

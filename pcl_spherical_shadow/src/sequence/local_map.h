@@ -32,6 +32,7 @@ private:
   double radius_ = 0.0; // of the last key frame
   double spacing_ = 0.0;
   bool is_planar_ = false;
+  std::vector<CellKey> cells_; // this and the next are scratch memory
   CellTable taken_;
 };
 

@@ -40,7 +40,6 @@ void Velocity::learn(const Frame& from, const Frame& to, const Result& match, do
     }
   }
   twist_ = screwOf(betweenOffsets(step, -from.offset, -to.offset)) / seconds;
-  is_known_ = true;
 }
 
 } // namespace pcl::spherical_shadow

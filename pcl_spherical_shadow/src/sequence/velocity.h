@@ -11,11 +11,9 @@ public:
   /// From the frame of `from` to that of `to`, `seconds` later.
   Pose stepBetween(const Frame& from, const Frame& to, double seconds) const;
   void learn(const Frame& from, const Frame& to, const Result& match, double seconds);
-  bool isKnown() const { return is_known_; }
 
 private:
   Vector6 twist_ = Vector6::Zero(); // in a second
-  bool is_known_ = false;
 };
 
 /// A step between scans' own coordinates, as one between their offset points.

@@ -3,57 +3,101 @@
 #include "cloud/statistics.h"
 #include "solver/decompositions.h"
 
+#include <limits>
+#include <numeric>
+
 namespace pcl::spherical_shadow {
 namespace {
 
-/// Of values and their weights.
-float weightedMedian(std::vector<std::pair<float, float>>& values)
+using Weighted = std::pair<float, float>; // a value and its weight
+
+float weightedMedian(Weighted* low, Weighted* end)
 {
-  std::sort(values.begin(), values.end());
-  auto low = values.begin();
-  auto high = values.end() - 1;
+  std::sort(low, end);
+  Weighted* high = end - 1;
   for (float excess = low->second - high->second; low != high;) {
     excess += excess < 0.0F ? (++low)->second : -(--high)->second;
   }
   return low->first;
 }
 
+/// Finds the latest centre within reach of a place, or else makes the place a centre.
+class Centres {
+public:
+  Centres(Eigen::Index most, float squared_reach)
+      : places_(most + 2 * kAtATime, 3), squared_reach_(squared_reach)
+  {
+    places_.topRows<kAtATime>().setConstant(std::numeric_limits<float>::infinity());
+  }
+
+  std::size_t join(const Eigen::Vector3f& place)
+  {
+    for (Eigen::Index first = count_; first > 0; first -= kAtATime) {
+      const auto along = [&](int axis) {
+        return (places_.col(axis).segment<kAtATime>(first) - place[axis]).square();
+      };
+      const Eigen::Array<float, kAtATime, 1> distances = along(0) + along(1) + along(2);
+      if (distances.minCoeff() < squared_reach_) {
+        unsigned int near = 1;
+        for (int i = 1; i < kAtATime; ++i) {
+          near |= (distances[i] < squared_reach_ ? 1U : 0U) << i;
+        }
+        return static_cast<std::size_t>(first - kAtATime + 31 - __builtin_clz(near));
+      }
+    }
+    places_.row(kAtATime + count_) = place;
+    return static_cast<std::size_t>(count_++);
+  }
+
+private:
+  static constexpr int kAtATime = 16;
+
+  Eigen::ArrayX3f places_; // after kAtATime that are out of any reach
+  float squared_reach_;
+  Eigen::Index count_ = 0;
+};
+
 } // namespace
 
 Consensus::Consensus(const VoxelRows& rows, const Rows::Column& errors,
                      const Rows::Column& variances, const Eigen::Vector3d& direction, double scale)
-    : rows_(rows.size())
+    : cluster_of_row_(static_cast<std::size_t>(rows.size()), kNone)
 {
   Vector6 slide = Vector6::Zero();
   slide.head<3>() = direction;
   const auto [response, false_squared] = rows.respondTo(slide);
   const Rows::Column area = rows.area * rows.reliability() * response.square();
   const Rows::Column information = response.square() / variances;
-  const auto reach = static_cast<float>(square(tuning::kClusterRadius * scale));
-  for (Eigen::Index row = 0; row < rows_; ++row) {
+  Centres centres(rows.size(), static_cast<float>(square(tuning::kClusterRadius * scale)));
+  std::vector<std::size_t> ends; // of each cluster's offsets; at first, how many it has
+  for (Eigen::Index row = 0; row < rows.size(); ++row) {
     if (square(response[row]) > 9 * std::max(false_squared[row], 0.01F)) {
-      const Eigen::Vector3f lever = rows.levers.row(row);
-      const auto near = std::find_if(clusters_.rbegin(), clusters_.rend(), [&](const Cluster& one) {
-        return (one.centre - lever).squaredNorm() < reach;
-      });
-      Cluster& cluster = near != clusters_.rend() ? *near : clusters_.emplace_back(Cluster{lever});
-      cluster.rows.push_back(row);
-      cluster.area += area[row] / square(scale);
+      const std::size_t cluster = centres.join(rows.levers.row(row));
+      ends.resize(std::max(ends.size(), cluster + 1));
+      ++ends[cluster_of_row_[static_cast<std::size_t>(row)] = cluster];
     }
   }
-  std::vector<std::pair<float, float>> offsets;
-  for (Cluster& cluster : clusters_) {
-    offsets.clear();
-    double precision = 0.0;
-    for (const Eigen::Index row : cluster.rows) {
-      offsets.emplace_back(errors[row] / response[row], information[row]);
-      precision += information[row];
+  std::vector<Weighted> offsets(std::accumulate(ends.begin(), ends.end(), std::size_t{0}));
+  std::exclusive_scan(ends.begin(), ends.end(), ends.begin(), std::size_t{0});
+  std::vector<double> areas(ends.size());
+  for (Eigen::Index row = 0; row < rows.size(); ++row) {
+    if (const std::size_t cluster = cluster_of_row_[static_cast<std::size_t>(row)];
+        cluster != kNone) {
+      offsets[ends[cluster]++] = {errors[row] / response[row], information[row]};
+      areas[cluster] += area[row] / square(scale);
     }
-    cluster.offset = weightedMedian(offsets);
+  }
+  for (std::size_t index = 0; index < ends.size(); ++index) {
+    Weighted* const first = offsets.data() + (index > 0 ? ends[index - 1] : 0);
+    Weighted* const end = offsets.data() + ends[index];
+    const double precision = std::accumulate(
+        first, end, 0.0, [](double sum, const Weighted& one) { return sum + one.second; });
+    Cluster& cluster = clusters_.emplace_back();
+    cluster.offset = weightedMedian(first, end);
     cluster.tolerance =
         16 / precision + square(tuning::kSamePose * scale / 5) + square(0.3 * cluster.offset);
     // One that is too vague to tell two poses apart says little.
-    cluster.weight = (std::min(1.0, cluster.area / tuning::kAreaOfACluster) + cluster.area * 0.05) /
+    cluster.weight = (std::min(1.0, areas[index] / tuning::kAreaOfACluster) + areas[index] * 0.05) /
                      (1.0 + 4 / (precision * square(tuning::kSamePose * scale)));
   }
 }
@@ -99,12 +143,11 @@ double Consensus::strongestOutlier() const
 
 Rows::Column Consensus::inliersAt(double offset) const
 {
-  Rows::Column inliers = Rows::Column::Ones(rows_);
-  for (const Cluster& cluster : clusters_) {
-    for (const Eigen::Index row : cluster.rows) {
-      inliers[row] = cluster.agreesWith(offset) < 0.5 ? 0.0F : 1.0F;
-    }
-  }
+  Rows::Column inliers(cluster_of_row_.size());
+  std::transform(
+      cluster_of_row_.begin(), cluster_of_row_.end(), inliers.data(), [&](std::size_t cluster) {
+        return cluster != kNone && clusters_[cluster].agreesWith(offset) < 0.5 ? 0.0F : 1.0F;
+      });
   return inliers;
 }
 

@@ -22,10 +22,9 @@ public:
   Rows::Column inliersAt(double offset) const;
 
 private:
+  static constexpr std::size_t kNone = ~std::size_t{0};
+
   struct Cluster {
-    Eigen::Vector3f centre;
-    std::vector<Eigen::Index> rows = {};
-    double area = 0.0;
     double weight = 0.0;
     double offset = 0.0;
     double tolerance = 0.0; // a variance
@@ -34,7 +33,7 @@ private:
   };
 
   std::vector<Cluster> clusters_;
-  Eigen::Index rows_;
+  std::vector<std::size_t> cluster_of_row_;
 };
 
 /// What the consensus along the weakest translation says of a fit.

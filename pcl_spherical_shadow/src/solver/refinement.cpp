@@ -20,7 +20,7 @@ double sharedError(const Unexplained& unexplained, const VoxelRows& rows)
 /// errors that neighbours share will dominate the covariance.
 double settledWithin(const Unexplained& unexplained, const VoxelRows& rows)
 {
-  return 1.2 + 14.0 * sharedError(unexplained, rows);
+  return 2.0 + 14.0 * sharedError(unexplained, rows);
 }
 
 double negligibleVariance(const NoiseModel& noise, double scale)
@@ -49,16 +49,20 @@ std::vector<MatchedVoxel> describeVoxels(const VoxelRows& rows,
   return voxels;
 }
 
-/// Sums the points into the target's voxels, and makes the solution's rows from them.
-void pass(const PointView& points, const SourceModel& source, int threads, Workspace& workspace,
+/// Sums the source into the target's voxels, and makes the solution's rows from them. A rehearsal
+/// only has to bring the points into the right voxels, so it takes a sample, on one grid.
+void pass(const SourceModel& source, bool is_rehearsal, int threads, Workspace& workspace,
           Solution& solution)
 {
   const Estimate& estimate = solution.estimate;
+  const PointView points = is_rehearsal ? source.sample() : source.points();
+  const std::size_t coverings = is_rehearsal ? 1 : solution.target->coverings();
   solution.target->match(
       estimate.sweep ? deskew(points, *estimate.sweep, workspace.deskewed) : points, estimate.pose,
-      estimate.sweep.has_value(), threads, workspace.grid, workspace.matches);
+      estimate.sweep.has_value(), coverings, threads, workspace.grid, workspace.matches);
   solution.rows =
       makeRows(workspace.matches, *solution.target, source, estimate, source.body(), threads);
+  solution.rows.area /= static_cast<float>(coverings);
   ++solution.iterations;
 }
 
@@ -81,10 +85,12 @@ Solution refine(const TargetModel& target, const SourceModel& source, const Esti
   Step step;
   while (solution.iterations < start.max_iterations &&
          solution.ending == Solution::Ending::StillMoving) {
-    // The first pass only has to bring the points into the right voxels.
     const bool rehearsal = robust && solution.iterations == 0 && start.max_iterations > 1 &&
                            2 * source.sample().size <= source.points().size;
-    pass(rehearsal ? source.sample() : source.points(), source, threads, workspace, solution);
+    pass(source, rehearsal, threads, workspace, solution);
+    if (rows.size() < kFewestRows && rehearsal) {
+      continue;
+    }
     if (rows.size() < kFewestRows) {
       solution.ending = Solution::Ending::TooFewVoxels;
       return solution;
@@ -107,8 +113,8 @@ Solution refine(const TargetModel& target, const SourceModel& source, const Esti
 
     // A pose that only creeps on is as good as it will get, so patience wears thin.
     const double patience = std::max(1.0, solution.iterations / 3.0);
-    const double deviations =
-        stride * std::sqrt(twist.dot(step.information * twist) / target.coverings());
+    const double deviations = stride * std::sqrt(twist.dot(step.information * twist) /
+                                                 static_cast<double>(target.coverings()));
     const double unforeseen =
         body.lengthOf(back_to_guess) + stride * body.lengthOf(step.update.sweep.head<6>()) / 20;
     if (!rehearsal &&

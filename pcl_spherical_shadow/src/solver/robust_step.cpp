@@ -6,12 +6,12 @@ namespace pcl::spherical_shadow {
 namespace {
 
 /// The median of `values` over the rows whose `ranks` are in the lowest `share`, or within
-/// `margin`.
+/// `margin`. `chosen` is scratch memory.
 float medianOfLowest(const Rows::Column& ranks, double share, float margin,
-                     const Rows::Column& values)
+                     const Rows::Column& values, std::vector<float>& chosen)
 {
   const auto count = static_cast<std::size_t>(ranks.size());
-  std::vector<float> chosen;
+  chosen.clear();
   chosen.reserve(count);
   for (std::size_t row = 0; row < count; row += strideFor(count, 150)) {
     chosen.push_back(ranks.data()[row]);
@@ -30,7 +30,7 @@ float medianOfLowest(const Rows::Column& ranks, double share, float margin,
 /// Each term is what makes the median residual as small as Gaussian noise would, among the voxels
 /// in which that term would show most.
 Unexplained measureUnexplained(const VoxelRows& rows, const Rows::Column& squared_errors,
-                               float floor)
+                               float floor, std::vector<float>& scratch)
 {
   constexpr float kMedianChiSquare = 0.4549F;
   constexpr double kMostBent = 0.15;
@@ -38,9 +38,9 @@ Unexplained measureUnexplained(const VoxelRows& rows, const Rows::Column& square
   const Rows::Column excess = squared_errors * (1.0F / kMedianChiSquare) - rows.variance;
   const float curvature =
       medianOfLowest(-rows.bending / (rows.variance + floor), kMostBent, 0.0F,
-                     (excess - floor) * rows.bending / (rows.bending.square() + 1e-36F));
+                     (excess - floor) * rows.bending / (rows.bending.square() + 1e-36F), scratch);
   return {medianOfLowest(rows.variance + curvature * rows.bending, kMostPrecise, floor,
-                         excess - curvature * rows.bending),
+                         excess - curvature * rows.bending, scratch),
           curvature};
 }
 
@@ -51,11 +51,12 @@ void settle(Step& step, double slack, const Annealing& annealing, const Rows::Co
   constexpr int kMostRounds = 30;
   constexpr double kNarrowing = 6.0;
   constexpr double kSettledWithin = 0.5; // deviations
+  std::vector<float> scratch;
   bool settled = false;
   for (int round = 0; round < kMostRounds && !settled; ++round) {
     const Rows::Column squared_errors = rows.errorsAfter(step.update).square();
     if (round > 0 && (slack > 0.0 || round % 4 == 1)) {
-      step.unexplained = measureUnexplained(rows, squared_errors, step.unexplained.floor);
+      step.unexplained = measureUnexplained(rows, squared_errors, step.unexplained.floor, scratch);
     }
     slack = slack > std::max<double>(annealing.negligible_variance, step.unexplained.floor) ? slack
                                                                                             : 0.0;
@@ -101,9 +102,11 @@ Step solveRobustly(VoxelRows& rows, const Estimate& estimate, const Start& start
   const bool moves = consensus.at(other) + tuning::kChanceConsensus >
                      tuning::kOutweighs * (consensus.at(0.0) + tuning::kChanceConsensus);
   step.consensus = consensus.at(moves ? other : 0.0);
-  step.outlier_share =
-      consensus.outlierShare(moves ? other : 0.0, tuning::kOnSurface * annealing.scale);
-  if (!moves && consensus.at(other) > tuning::kCompeting * step.consensus) {
+  // Clusters that are off by less than this are merely distorted, and mostly agree with both.
+  const double tolerance = tuning::kOnSurface * annealing.scale;
+  step.outlier_share = consensus.outlierShare(moves ? other : 0.0, tolerance);
+  if (!moves && std::abs(other) > tolerance &&
+      consensus.at(other) > tuning::kCompeting * step.consensus) {
     step.competing_shift = other * weakest;
   }
   if (moves) {

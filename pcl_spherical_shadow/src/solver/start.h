@@ -2,7 +2,15 @@
 
 #include "solver/rows.h"
 
+#include <pcl/spherical_shadow/matcher.h>
+
 namespace pcl::spherical_shadow {
+
+/// 1 for each axis that is held at the guess.
+inline Vector6 fixedAxesOf(const SolverOptions& options)
+{
+  return Eigen::Matrix<bool, 6, 1>(options.fixed_axes.data()).cast<double>();
+}
 
 /// Where a solve starts, and how far it may go.
 struct Start {
@@ -10,7 +18,7 @@ struct Start {
   SweepBelief sweep;
   double distance = 0.0;
   double angle = 0.0;
-  Vector6 fixed = Vector6::Zero(); // 1 for each axis that is held at the guess
+  Vector6 fixed = Vector6::Zero();
   int max_iterations = 0;
   /// The caller has asked for more than the default range, so a fit at the guess settles nothing.
   bool searches_everywhere = false;

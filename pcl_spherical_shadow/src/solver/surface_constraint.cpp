@@ -20,32 +20,88 @@ struct Pairs {
   Triple beam;
 };
 
+Lanes dot(const Triple& a, const Triple& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
+
+/// The voxels as they come, one to a lane.
+struct Gathered {
+  std::array<Triple, 3> axes;
+  Triple source_squares; // this and the next in the source's frame
+  Triple source_crossed;
+  Triple gap;
+  Triple beam;
+};
+
+Gathered gather(const std::array<const VoxelMatch*, kVoxelBatch>& matches, const Pass& pass,
+                Pairs& pairs)
+{
+  const Eigen::Vector3d viewpoint = pass.noise.viewpoint.value_or(Eigen::Vector3d::Zero());
+  Gathered raw;
+  for (int lane = 0; lane < Lanes::SizeAtCompileTime; ++lane) {
+    const Patch& patch = *matches[lane]->target;
+    const Moments& source = matches[lane]->source;
+    const Eigen::Vector3d gap = patch.mean - pass.pose * source.mean;
+    pairs.target_count[lane] = static_cast<float>(patch.count);
+    pairs.source_count[lane] = static_cast<float>(source.count);
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int row = 0; row < 3; ++row) {
+        raw.axes[axis][row][lane] = patch.axes(row, axis);
+      }
+      pairs.target_spread[axis][lane] = patch.variances[axis];
+      raw.source_squares[axis][lane] = source.covariance(axis, axis);
+      raw.source_crossed[axis][lane] = source.covariance(axis, (axis + 1) % 3);
+      raw.gap[axis][lane] = static_cast<float>(gap[axis]);
+      raw.beam[axis][lane] = static_cast<float>(patch.mean[axis] - viewpoint[axis]);
+    }
+  }
+  return raw;
+}
+
+/// A 2D source's lines become walls as the target's did, and have no height to differ in.
+void raiseWalls(const std::array<Triple, 3>& axes, const Eigen::Vector3f& scan_normal, Pairs& pairs)
+{
+  Triple up;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    up[axis] = axes[axis][0] * scan_normal[0] + axes[axis][1] * scan_normal[1] +
+               axes[axis][2] * scan_normal[2];
+  }
+  const Lanes height = dot({up[0].square(), up[1].square(), up[2].square()}, pairs.target_spread);
+  const Lanes rise = dot(up, pairs.gap);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    pairs.source_spread[axis] += height * up[axis].square();
+    pairs.source_crossed[axis] += height * up[axis] * up[(axis + 1) % 3];
+    pairs.gap[axis] -= rise * up[axis];
+  }
+}
+
 Pairs pairsOf(const std::array<const VoxelMatch*, kVoxelBatch>& matches, const Pass& pass)
 {
   constexpr float kAmplePoints = 30.0F;
-  const Eigen::Matrix3f to_source = pass.pose.linear().transpose().cast<float>();
+  const Eigen::Matrix3f turn = pass.pose.linear().cast<float>();
   Pairs pairs;
-  for (int lane = 0; lane < Lanes::SizeAtCompileTime; ++lane) {
-    const auto& [patch, source, time_sums] = *matches[lane];
-    const Eigen::Matrix3f axes = to_source * patch->axes;
-    Eigen::Matrix3f spread = axes.transpose() * (source.covariance * axes);
-    Eigen::Vector3f gap =
-        patch->axes.transpose() * (patch->mean - pass.pose * source.mean).cast<float>();
-    if (!pass.scan_normal.isZero(0.0F)) {
-      const Eigen::Vector3f up = patch->axes.transpose() * pass.scan_normal;
-      spread += up.cwiseAbs2().dot(patch->variances) * up * up.transpose();
-      gap -= up.dot(gap) * up;
+  const Gathered raw = gather(matches, pass, pairs);
+  const Lanes per_range = (dot(raw.beam, raw.beam).sqrt() + 1e-30F).inverse();
+  std::array<Triple, 3> axes; // in the source's frame
+  std::array<Triple, 3> spread_axes;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Triple& own = raw.axes[axis];
+    Triple& turned = axes[axis];
+    for (int row = 0; row < 3; ++row) {
+      turned[row] = turn(0, row) * own[0] + turn(1, row) * own[1] + turn(2, row) * own[2];
     }
-    const Eigen::Vector3f beam = pass.noise.beamTo(*patch);
-    pairs.target_count[lane] = static_cast<float>(patch->count);
-    pairs.source_count[lane] = static_cast<float>(source.count);
-    for (int axis = 0; axis < 3; ++axis) {
-      pairs.target_spread[axis][lane] = patch->variances[axis];
-      pairs.source_spread[axis][lane] = spread(axis, axis);
-      pairs.source_crossed[axis][lane] = spread(axis, (axis + 1) % 3);
-      pairs.gap[axis][lane] = gap[axis];
-      pairs.beam[axis][lane] = beam[axis];
+    for (int row = 0; row < 3; ++row) {
+      spread_axes[axis][row] = raw.source_squares[row] * turned[row] +
+                               raw.source_crossed[row] * turned[(row + 1) % 3] +
+                               raw.source_crossed[(row + 2) % 3] * turned[(row + 2) % 3];
     }
+    pairs.gap[axis] = dot(own, raw.gap);
+    pairs.beam[axis] = pass.noise.viewpoint ? Lanes(dot(own, raw.beam) * per_range) : Lanes::Zero();
+  }
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    pairs.source_spread[axis] = dot(axes[axis], spread_axes[axis]);
+    pairs.source_crossed[axis] = dot(axes[(axis + 1) % 3], spread_axes[axis]);
+  }
+  if (!pass.scan_normal.isZero(0.0F)) {
+    raiseWalls(raw.axes, pass.scan_normal, pairs);
   }
   const Lanes target_say = (pairs.target_count - 1.0F).min(kAmplePoints);
   pairs.target_share = target_say / (target_say + (pairs.source_count - 1.0F).min(kAmplePoints));

@@ -156,7 +156,6 @@ VoxelRows makeRows(const std::vector<VoxelMatch>& matches, const TargetModel& ta
       rows.credit[static_cast<Eigen::Index>(row)] = credits[rows.match[row]];
     }
   });
-  rows.area /= static_cast<float>(target.coverings());
   return rows;
 }
 

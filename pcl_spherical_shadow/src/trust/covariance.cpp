@@ -95,9 +95,10 @@ void predictError(const Verdict& verdict, const Body& body, Result& result)
   const Solution& solution = *verdict.chosen->solution;
   const TargetModel& target = *solution.target;
   const Observability& observability = solution.observability;
-  Matrix6 about_pivot = target.method() == Method::Robust
-                            ? robustCovariance(solution, body, target.coverings())
-                            : observability.invert(solution.information);
+  Matrix6 about_pivot =
+      target.method() == Method::Robust
+          ? robustCovariance(solution, body, static_cast<double>(target.coverings()))
+          : observability.invert(solution.information);
   if (target.method() == Method::Robust) {
     about_pivot += hiddenError(solution, about_pivot);
   }

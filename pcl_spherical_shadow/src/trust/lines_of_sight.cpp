@@ -1,6 +1,7 @@
 #include "trust/lines_of_sight.h"
 
 #include "cloud/statistics.h"
+#include "kernels/parallel.h"
 #include "solver/decompositions.h"
 
 namespace pcl::spherical_shadow {
@@ -78,6 +79,33 @@ double scatterOf(const std::vector<Surfel>& surfels)
   return std::sqrt(quantile(variances, 0.3));
 }
 
+/// Most surfels face a way that plenty of others face too, and some of those can stand for the
+/// rest. Each is kept by its share of what faces its way (its leverage), so the rare ones all stay.
+std::vector<Surfel> someOf(std::vector<Surfel> surfels, bool is_quick)
+{
+  if (!is_quick || surfels.size() < 2 * tuning::kSurfelsEachWay) {
+    return surfels;
+  }
+  Eigen::Matrix3f facing = Eigen::Matrix3f::Identity();
+  for (const auto& [patch, weight] : surfels) {
+    facing.noalias() += weight * patch->axes.col(0) * patch->axes.col(0).transpose();
+  }
+  const Eigen::Matrix3f chances = static_cast<float>(tuning::kSurfelsEachWay) * facing.inverse();
+  std::size_t kept = 0;
+  float due = 0.5F;
+  for (const Surfel surfel : surfels) {
+    const Eigen::Vector3f normal = surfel.patch->axes.col(0);
+    const float chance = std::min(1.0F, surfel.weight * normal.dot(chances * normal) + 1e-9F);
+    surfels[kept] = {surfel.patch, surfel.weight / chance};
+    due += chance;
+    const int is_kept = static_cast<int>(due);
+    due -= static_cast<float>(is_kept);
+    kept += static_cast<std::size_t>(is_kept);
+  }
+  surfels.resize(kept);
+  return surfels;
+}
+
 Visibility lookAtAll(const std::vector<Surfel>& surfels, const Observer& owner,
                      const Observer& observer, double scatter)
 {
@@ -122,7 +150,8 @@ Visibility lookAtAll(const std::vector<Surfel>& surfels, const Observer& owner,
 
 } // namespace
 
-Visibility lookAt(const TargetModel& target, const SourceModel& source, const Pose& pose)
+Visibility lookAt(const TargetModel& target, const SourceModel& source, const Pose& pose,
+                  bool is_quick, int threads)
 {
   const bool source_looks = !source.beams().empty();
   const bool target_looks = !target.beams().empty();
@@ -132,13 +161,26 @@ Visibility lookAt(const TargetModel& target, const SourceModel& source, const Po
       target.searchGrid(), target.beams(),
       target_looks ? target.beams().viewpoint() : pose * from_source.viewpoint, Pose::Identity()};
   const double scatter = scatterOf(source.surfels());
-  Visibility of_source = lookAtAll(source.surfels(), from_source, from_target, scatter);
+  Visibility of_source;
+  Visibility seen;
+  sideBySide(
+      threads,
+      [&] {
+        of_source =
+            lookAtAll(someOf(source.surfels(), is_quick), from_source, from_target, scatter);
+      },
+      [&] {
+        if (source_looks) {
+          seen =
+              lookAtAll(someOf(target.searchGrid().surfels(pose * source.centre(), source.extent()),
+                               is_quick),
+                        from_target, from_source, scatter);
+        }
+      });
   if (!source_looks) {
     of_source.contradicted /= target_looks ? 1 : 2; // lying beside a surface is weaker evidence
     return of_source;
   }
-  Visibility seen = lookAtAll(target.searchGrid().surfels(pose * source.centre(), source.extent()),
-                              from_target, from_source, scatter);
   if (!target_looks) { // most of a map is hidden from any scan, and it lacks what has come since
     seen.hidden = (of_source.hidden + of_source.contradicted) / 2;
     return seen;

@@ -8,10 +8,10 @@ namespace {
 
 using Ranking = std::vector<const Candidate*>;
 
-std::string describeShare(double share, const std::string& state)
+std::string describeContradicted(const Fit& fit)
 {
-  return std::to_string(std::lround(100 * share)) + "% of the surface is " + state +
-         " in the worst direction";
+  return std::to_string(std::lround(100 * fit.contradicted)) +
+         "% of the surface is contradicted in the worst direction";
 }
 
 Verdict refuse(const Candidate& best)
@@ -27,9 +27,20 @@ Verdict refuse(const Candidate& best)
     return {Status::NoOverlap, "they share hardly any flat surface", &best};
   }
   return {Status::PoorFit,
-          "at the best one, " + describeShare(best.fit.contradicted, "contradicted") + ", and " +
+          "at the best one, " + describeContradicted(best.fit) + ", and " +
               std::to_string(std::lround(100 * best.fit.unconfirmed)) + "% contradicted or hidden",
           &best};
+}
+
+Ranking solvedAmong(const std::vector<Candidate>& candidates)
+{
+  Ranking solved;
+  for (const Candidate& candidate : candidates) {
+    if (candidate.solution) {
+      solved.push_back(&candidate);
+    }
+  }
+  return solved;
 }
 
 bool rulesOut(const Candidate& one, const Candidate& other, const Body& body, double scale)
@@ -115,7 +126,7 @@ Verdict accept(const Ranking& survivors, const Body& body, double scale)
     verdict.status = Status::Ambiguous;
     detail << "they are up to " << apart << " m apart";
   } else {
-    detail << describeShare(verdict.chosen->fit.contradicted, "contradicted");
+    detail << describeContradicted(verdict.chosen->fit);
     if (apart > 0.0) {
       detail << "; the covariance is widened for a competing pose " << apart << " m away";
     }
@@ -126,15 +137,19 @@ Verdict accept(const Ranking& survivors, const Body& body, double scale)
 
 } // namespace
 
+// A far pose would need a clear lead, for which there is no room, or else the guess decides.
+bool isSafeFromFarPoses(const std::vector<Candidate>& candidates, const Start& start,
+                        const Body& body, double scale)
+{
+  const Ranking survivors = survivorsOf(solvedAmong(candidates), start, body, scale);
+  return !survivors.empty() && survivors[0]->is_near &&
+         survivors[0]->fit.unconfirmed_overall <= tuning::kClearLead;
+}
+
 Verdict judge(const std::vector<Candidate>& candidates, const Start& start, const Body& body,
               double scale)
 {
-  Ranking solved;
-  for (const Candidate& candidate : candidates) {
-    if (candidate.solution) {
-      solved.push_back(&candidate);
-    }
-  }
+  const Ranking solved = solvedAmong(candidates);
   const Ranking survivors = survivorsOf(solved, start, body, scale);
   return survivors.empty() ? refuse(*solved[0]) : accept(survivors, body, scale);
 }

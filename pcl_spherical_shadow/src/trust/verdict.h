@@ -18,4 +18,8 @@ struct Verdict {
 Verdict judge(const std::vector<Candidate>& candidates, const Start& start, const Body& body,
               double scale);
 
+/// Whether the verdict would stay the same, whatever was found far from the guess.
+bool isSafeFromFarPoses(const std::vector<Candidate>& candidates, const Start& start,
+                        const Body& body, double scale);
+
 } // namespace pcl::spherical_shadow

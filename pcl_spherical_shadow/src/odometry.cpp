@@ -1,6 +1,7 @@
 #include "sequence/local_map.h"
 #include "sequence/step.h"
 #include "sequence/velocity.h"
+#include "solver/start.h"
 #include "tuning.h"
 
 #include <limits>
@@ -134,6 +135,10 @@ SweepPair Odometry::State::predict(const Frame& earlier, const Interval& interva
   const bool follows_sweep = earlier.motion && current.is_swept && !earlier.lacks_a_direction;
   if (follows_sweep) {
     pair = extrapolate(pair);
+    // No match corrects a fixed axis, so the sweep's noise along it would wind up too.
+    Start standstill;
+    standstill.fixed = fixedAxesOf(options.solver);
+    pair.step = standstill.held(pair.step, {});
   } else if (current.is_swept) {
     pair.later.steady = difference(velocity.stepBetween(earlier, earlier, pair.later_duration),
                                    Pose::Identity(), {});
@@ -168,8 +173,10 @@ ScanStep Odometry::State::matchAtBestRate(const Frame& earlier, ScanStep step)
     return step;
   }
   rate_tested_at = size;
-  const auto sharpness_of = [](const ScanStep& one) {
-    return one.report.match.likelihood / std::pow(one.own_covariance.determinant(), 1.0 / 12);
+  const auto sharpness_of = [&](const ScanStep& one) {
+    Matrix6 covariance = one.own_covariance;
+    covariance.diagonal() += fixedAxesOf(options.solver); // which have no variance
+    return one.report.match.likelihood / std::pow(covariance.determinant(), 1.0 / 12);
   };
   const SweepPair found = step.pair;
   const double full = clock.fullSweep();
@@ -181,14 +188,16 @@ ScanStep Odometry::State::matchAtBestRate(const Frame& earlier, ScanStep step)
                        options);
   };
   // The step itself would be no fair baseline: it had a worse start, and perhaps the map.
-  double to_beat = tuning::kSharperFit * sharpness_of(match_at(sweeps));
+  double to_beat = sharpness_of(match_at(sweeps));
   for (const double other : {1.0, 2.0, 3.0}) {
     if (other != sweeps && found.interval + (other - sweeps) * full > 0.0) {
       const ScanStep tried = match_at(other);
-      if (tried.converged() && sharpness_of(tried) > to_beat) {
+      const double merit =
+          sharpness_of(tried) / std::pow(tuning::kSharperFit, std::abs(other - sweeps));
+      if (tried.converged() && merit > to_beat) {
         step = tried;
         step.interval.is_measured = false;
-        to_beat = sharpness_of(tried);
+        to_beat = merit;
       }
     }
   }
@@ -217,22 +226,23 @@ ScanStep Odometry::State::match(const std::optional<Pose>& guess)
 /// The prediction may be stale, or the sensor may have moved on from the last good scan.
 ScanStep Odometry::State::recover(ScanStep refused, const std::optional<Pose>& guess)
 {
-  const SolverOptions usual = options.solver;
-  if (!usual.search_range) { // as far as the sensor may have gone, if it stopped or turned back
+  if (!options.solver.search_range) { // as far as the sensor may have gone, if it turned back
+    OdometryOptions wider = options;
     const double way = refused.pair.step.translation().norm();
-    options.solver.search_range = {2 * (way + defaultSearchRange(options.grid.resolution).metres),
-                                   kPi};
-  }
-  ScanStep step = matchTo(last_good, guess, nullptr);
-  options.solver = usual;
-  // A lone wall or a corridor also fits turned round, so from afar only a whole pose will do.
-  if (step.converged() && (usual.search_range || isWhole(step.report.match))) {
-    return step;
+    wider.solver.search_range = {2 * (way + defaultSearchRange(options.grid.resolution).metres),
+                                 kPi};
+    const Interval interval = since(last_good);
+    ScanStep step = steps.match(last_good, current, predict(last_good, interval, guess), interval,
+                                nullptr, wider);
+    // A lone wall or a corridor also fits turned round, so from afar only a whole pose will do.
+    if (step.converged() && isWhole(step.report.match)) {
+      return step;
+    }
   }
   if (!last_failed.index) {
     return refused;
   }
-  step = matchTo(last_failed, guess, nullptr);
+  ScanStep step = matchTo(last_failed, guess, nullptr);
   if (!step.converged()) {
     return refused;
   }

@@ -2,6 +2,7 @@
 #include "support/accidents.h"
 #include "support/dice.h"
 #include "support/fixtures.h"
+#include "support/simulated_sweeps.h"
 
 #include <pcl/registration/icet_odometry.h>
 
@@ -21,6 +22,26 @@ TEST(Simulated, OdometrySurvivesEveryAccident)
     notes += mishaps.notes;
   }
   EXPECT_LE(wrong_runs, 1) << notes; // the benchmark finds a few in a hundred
+}
+
+TEST(Odometry, FollowsSweepsWithFixedAxes)
+{
+  Traveller robot = walker();
+  robot.route = [](double seconds) { // level, and turning ever faster
+    return simulation::Placement(
+        poseAt(simulation::walkerPlacement(0).translation(), (60 + 12 * seconds) * seconds));
+  };
+  for (const auto& [every, local_map] : {std::pair(1, false), {2, false}, {2, true}}) {
+    OdometryOptions options{{}, {}, true, local_map};
+    options.solver.fixed_axes = {false, false, true, true, true, false};
+    Odometry odometry;
+    for (int frame = 0; frame < 12 * every; frame += every) { // with no stamps to tell the rate
+      const simulation::Scan sweep = robot.sweep(frame);
+      const OdometryStep step = odometry.add({sweep.view(), {}, {sweep.times}}, options);
+      ASSERT_TRUE(step.match.converged()) << step.match.message;
+      ASSERT_TRUE(isNear(step.pose.transform, Pose(robot.between(0, frame)), 0.02, 0.2)) << frame;
+    }
+  }
 }
 
 TEST(Odometry, WithALocalMapStillReportsWhatIsUnobservable)

@@ -48,6 +48,16 @@ TEST(PoseText, AHeaderDecidesTheOrderAndNanosecondsKeepTheirDigits)
                tools::InputError);
 }
 
+TEST(PoseText, ACommentStopsTumsOrderOnlyIfItNamesAnother)
+{
+  const std::string row = "\n0 1.5 2 3 0 0 0.70710678 0.70710678\n";
+  EXPECT_TRUE(isNear(tools::parsePoses("# driven w/ 2 x VLP-16" + row).at(0).pose, quarterTurn(),
+                     1e-6, 1e-4));
+  for (const char* comment : {"# the quaternion is (w, x, y, z)", "# rotations as WXYZ"}) {
+    EXPECT_THROW(tools::parsePoses(comment + row), tools::InputError) << comment;
+  }
+}
+
 TEST(PoseText, TimesInEveryForm)
 {
   const std::vector<std::string> expected = {"1700000000.25", "1700000001.25"};

@@ -116,24 +116,21 @@ std::optional<std::vector<TimedPose>> posesByHeader(const NumberRows& table)
   return std::nullopt;
 }
 
-/// Whether the words at the top name a quaternion's w before an x, unlike TUM's order.
+/// Whether the words at the top name a quaternion as w, x, y, z, unlike TUM's order.
 bool announcesWFirst(std::string_view text)
 {
-  const std::string top = " " + std::string(text.substr(0, 1000)) + " ";
-  const auto is_letter = [&](std::size_t index) {
-    return std::isalpha(static_cast<unsigned char>(top[index])) != 0;
-  };
-  bool has_w = false;
+  std::string top = " " + std::string(text.substr(0, 1000)) + " ";
+  std::transform(top.begin(), top.end(), top.begin(),
+                 [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); });
+  const auto is_letter = [&](std::size_t index) { return top[index] >= 'a' && top[index] <= 'z'; };
+  std::string lone_letters;
   for (std::size_t index = 1; index + 1 < top.size(); ++index) {
-    if (!is_letter(index + 1) &&
-        (!is_letter(index - 1) || top[index - 1] == 'q' || top[index - 1] == 'Q')) {
-      has_w = has_w || top[index] == 'w' || top[index] == 'W';
-      if (has_w && (top[index] == 'x' || top[index] == 'X')) {
-        return true;
-      }
+    if (is_letter(index) && !is_letter(index + 1) && top[index] >= 'w' &&
+        (!is_letter(index - 1) || top[index - 1] == 'q')) {
+      lone_letters += top[index];
     }
   }
-  return false;
+  return (lone_letters + top).find("wxyz") != std::string::npos;
 }
 
 /// Matrices one under the other. Some keep the time in their last cell.
@@ -256,13 +253,13 @@ std::vector<TimedPose> parsePoses(std::string_view text)
 PlainMatrix4 parsePose(std::string_view text)
 {
   const NumberRows table = isJsonObject(text) ? NumberRows() : rowsOfText(text);
+  const bool is_named = !table.rows.empty() && !columnsByName(table).empty();
   std::map<std::string, Numbers> labelled;
   Numbers all;
   for (const NumberRow& row : table.rows) {
     // A calibration holds dates and sizes too.
     if (row.label.empty() ||
         (row.cells.size() > 2 && std::all_of(row.cells.begin(), row.cells.end(), numberIn))) {
-      const bool is_named = !columnsByName(table).empty();
       const Numbers numbers = labelled[row.label] = is_named ? Numbers() : numbersOf(row);
       all.insert(all.end(), numbers.begin(), numbers.end());
     }

@@ -88,10 +88,10 @@ Solution refine(const TargetModel& target, const SourceModel& source, const Esti
     const bool rehearsal = robust && solution.iterations == 0 && start.max_iterations > 1 &&
                            2 * source.sample().size <= source.points().size;
     pass(source, rehearsal, threads, workspace, solution);
-    if (rows.size() < kFewestRows && rehearsal) {
-      continue;
-    }
     if (rows.size() < kFewestRows) {
+      if (rehearsal) {
+        continue;
+      }
       solution.ending = Solution::Ending::TooFewVoxels;
       return solution;
     }

@@ -53,7 +53,9 @@ bool rulesOut(const Candidate& one, const Candidate& other, const Body& body, do
              (1.0 - candidate.fit.contradicted);
     };
     const double ratio = support_of(one) / support_of(other);
-    if (std::max(ratio, 1 / ratio) > tuning::kOutweighs) {
+    // The more clusters disagree with the better one too, the less its lead says.
+    const double inliers = 1.0 - (ratio > 1.0 ? one : other).solution->outlier_share;
+    if (std::max(ratio, 1 / ratio) * inliers > tuning::kOutweighs) {
       return ratio > 1.0;
     }
   }

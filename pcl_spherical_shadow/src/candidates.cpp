@@ -124,6 +124,7 @@ void Candidates::noteOrigin(Candidate& candidate, bool is_from_guess) const
 {
   const Vector6 way = difference(candidate.estimate.pose, start_.guess.pose, source_.body());
   candidate.is_from_guess = candidate.is_from_guess || is_from_guess;
+  candidate.is_from_afar = !candidate.is_from_guess && start_.searches_everywhere;
   candidate.is_near = candidate.is_from_guess && !start_.searches_everywhere &&
                       way.head<3>().norm() < tuning::kNear * source_.scale();
 }

@@ -136,5 +136,28 @@ TEST_F(RealScans, TerrestrialScansAndRevisitsNeedNoGuess)
   }
 }
 
+TEST_F(RealScans, AnOpenLotIsNotLaidOnAnotherPlacesWall)
+{
+  SolverOptions anywhere;
+  anywhere.search_range = {1e9, kPi};
+  int other_places = 0;
+  for (const Dataset& dataset : datasets()) {
+    if (dataset.name != "parked-64") {
+      continue;
+    }
+    for (const RealPair& pair : realPairs(dataset, 3)) {
+      if (!pair.has_truth) {
+        Matcher matcher;
+        matcher.setTarget({pointsOf(*pair.target), {}, {}, nullptr});
+        EXPECT_FALSE(
+            matcher.align(pointsOf(*pair.source), PlainMatrix4::Identity(), anywhere).converged())
+            << pair.name;
+        ++other_places;
+      }
+    }
+  }
+  EXPECT_GT(other_places, 2);
+}
+
 } // namespace
 } // namespace pcl::spherical_shadow::testing

@@ -31,7 +31,7 @@ void CubeGrid::rebuild(const std::vector<CellKey>& keys, const PointView& points
                        BlockSort& sort)
 {
   for (const CellKey key : keys) {
-    CubeBlock& block = store_.blocks[static_cast<std::size_t>(table_.find(key) + 1)];
+    CubeBlock& block = store_.blocks[static_cast<std::size_t>(table_.find(key)) + 1];
     dead_patches_ += std::exchange(block, CubeBlock()).patch_count;
   }
   const std::size_t first = store_.blocks.size();

@@ -60,7 +60,7 @@ public:
 private:
   const CubeBlock& blockOf(CellKey leaf) const
   {
-    return store_.blocks[static_cast<std::size_t>(table_.find(leaf >> kLeafBits) + 1)];
+    return store_.blocks[static_cast<std::size_t>(table_.find(leaf >> kLeafBits)) + 1];
   }
   std::uint32_t surfaceAt(CellKey leaf, std::size_t level) const
   {

@@ -25,7 +25,7 @@ float weightedMedian(Weighted* low, Weighted* end)
 class Centres {
 public:
   Centres(Eigen::Index most, float squared_reach)
-      : places_(most + 2 * kAtATime, 3), squared_reach_(squared_reach)
+      : places_(most + kAtATime, 3), squared_reach_(squared_reach)
   {
     places_.topRows<kAtATime>().setConstant(std::numeric_limits<float>::infinity());
   }

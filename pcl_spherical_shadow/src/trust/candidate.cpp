@@ -47,9 +47,9 @@ bool Candidate::stands() const
   const bool is_supported =
       solution->consensus > tuning::kLeastConsensus ||
       (fit.contradicted < tuning::kHardlyAny && fit.area > 2 * tuning::kLeastArea);
-  // Ground alone fits anywhere, and leaves the other directions unobservable.
+  // Ground alone fits anywhere, even on a wall, and leaves the other directions unobservable.
   const bool mostly_fits = fit.unconfirmed_overall < tuning::kMostlyFits;
-  const bool explains_its_gaps = mostly_fits || !solution->lacksADirection();
+  const bool explains_its_gaps = (mostly_fits && !is_from_afar) || !solution->lacksADirection();
   // Vehicles can be half of what faces along a road, but they are little of the whole scene.
   const bool is_likely = is_near && mostly_fits;
   const bool may_be_traffic = is_likely && fit.least_area > tuning::kLeastArea / 2;

@@ -28,6 +28,7 @@ struct Candidate {
   Fit fit;
   bool is_from_guess = false;
   bool is_near = false;                  // the guess itself leads there, and not far
+  bool is_from_afar = false;             // only a search beyond the default range found it
   std::optional<Solution> solution = {}; // on the final grid
 
   bool stands() const;

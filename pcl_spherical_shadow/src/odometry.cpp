@@ -24,7 +24,8 @@ struct Odometry::State {
   Interval since(const Frame& earlier) const;
   SweepPair predict(const Frame& earlier, const Interval& interval,
                     const std::optional<Pose>& guess) const;
-  ScanStep matchTo(const Frame& earlier, const std::optional<Pose>& guess, Matcher* in_map);
+  ScanStep matchTo(const Frame& earlier, const std::optional<Pose>& guess, Matcher* in_map,
+                   const OdometryOptions& chosen);
   ScanStep matchAtBestRate(const Frame& earlier, ScanStep step);
   ScanStep match(const std::optional<Pose>& guess);
   ScanStep recover(ScanStep refused, const std::optional<Pose>& guess);
@@ -152,11 +153,10 @@ SweepPair Odometry::State::predict(const Frame& earlier, const Interval& interva
 }
 
 ScanStep Odometry::State::matchTo(const Frame& earlier, const std::optional<Pose>& guess,
-                                  Matcher* in_map)
+                                  Matcher* in_map, const OdometryOptions& chosen)
 {
   const Interval interval = since(earlier);
-  return steps.match(earlier, current, predict(earlier, interval, guess), interval, in_map,
-                     options);
+  return steps.match(earlier, current, predict(earlier, interval, guess), interval, in_map, chosen);
 }
 
 /// Without stamps, sweeps may not be back to back. Too much deskewing then bends all alike, which
@@ -207,12 +207,12 @@ ScanStep Odometry::State::matchAtBestRate(const Frame& earlier, ScanStep step)
 ScanStep Odometry::State::match(const std::optional<Pose>& guess)
 {
   const bool has_map = options.local_map && !map.empty();
-  ScanStep step = matchTo(last_good, guess, has_map ? &map.matcher() : nullptr);
+  ScanStep step = matchTo(last_good, guess, has_map ? &map.matcher() : nullptr, options);
   const auto blind_in = [](const ScanStep& one) {
     return one.converged() ? one.report.match.unobservable_directions.size() : 7;
   };
   if (has_map && blind_in(step) > (map.isPlanar() ? 3U : 0U)) { // the scan before may share more
-    ScanStep direct = matchTo(last_good, guess, nullptr);
+    ScanStep direct = matchTo(last_good, guess, nullptr, options);
     if (blind_in(direct) < blind_in(step)) {
       step = std::move(direct);
     }
@@ -231,9 +231,7 @@ ScanStep Odometry::State::recover(ScanStep refused, const std::optional<Pose>& g
     const double way = refused.pair.step.translation().norm();
     wider.solver.search_range = {2 * (way + defaultSearchRange(options.grid.resolution).metres),
                                  kPi};
-    const Interval interval = since(last_good);
-    ScanStep step = steps.match(last_good, current, predict(last_good, interval, guess), interval,
-                                nullptr, wider);
+    ScanStep step = matchTo(last_good, guess, nullptr, wider);
     // A lone wall or a corridor also fits turned round, so from afar only a whole pose will do.
     if (step.converged() && isWhole(step.report.match)) {
       return step;
@@ -242,7 +240,7 @@ ScanStep Odometry::State::recover(ScanStep refused, const std::optional<Pose>& g
   if (!last_failed.index) {
     return refused;
   }
-  ScanStep step = matchTo(last_failed, guess, nullptr);
+  ScanStep step = matchTo(last_failed, guess, nullptr, options);
   if (!step.converged()) {
     return refused;
   }

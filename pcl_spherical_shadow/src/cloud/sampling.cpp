@@ -5,7 +5,6 @@
 #include "kernels/parallel.h"
 
 #include <cstring>
-#include <limits>
 
 namespace pcl::spherical_shadow {
 namespace {
@@ -28,10 +27,9 @@ void takeEvery(const PointView& cloud, std::size_t stride, int threads, Sample& 
                 }
               });
   std::size_t kept = 0;
-  for (const std::array<float, 4> point : sample.points) { // as isReturn, but without branches
-    const float size = std::abs(point[0]) + std::abs(point[1]) + std::abs(point[2]);
+  for (const std::array<float, 4> point : sample.points) {
     points[kept] = point;
-    kept += (size > 0.0F) & (size < std::numeric_limits<float>::infinity()) ? 1U : 0U;
+    kept += isReturn(point.data()) ? 1U : 0U;
   }
   sample.points.resize(kept);
 }

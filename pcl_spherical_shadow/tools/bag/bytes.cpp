@@ -142,6 +142,15 @@ void ChunkedFile::skip(std::uint64_t count)
   }
 }
 
+std::string_view ChunkedFile::takeIf(bool is_wanted, std::uint64_t count)
+{
+  if (is_wanted) {
+    return take(count);
+  }
+  skip(count);
+  return {};
+}
+
 void ChunkedFile::enterChunk(const std::string& compression, std::uint64_t count)
 {
   if (isInChunk()) {

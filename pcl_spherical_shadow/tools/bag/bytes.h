@@ -72,6 +72,8 @@ public:
   /// Valid until the next call.
   std::string_view take(std::uint64_t count);
   void skip(std::uint64_t count);
+  /// Skips the bytes, and gives none, unless they are wanted.
+  std::string_view takeIf(bool is_wanted, std::uint64_t count);
   template <typename Number>
   Number read()
   {

@@ -22,8 +22,7 @@ public:
         Message message{&topicNumbered(header.read<std::uint16_t>()), 0, {}};
         header.take(4); // its sequence number
         message.log_time = header.read<std::uint64_t>();
-        message.topic->name == topic ? void(message.bytes = file_.take(size - kMessageHeader))
-                                     : file_.skip(size - kMessageHeader);
+        message.bytes = file_.takeIf(message.topic->name == topic, size - kMessageHeader);
         return message;
       }
       readOther(opcode, size);

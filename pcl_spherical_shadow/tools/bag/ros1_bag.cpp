@@ -46,11 +46,7 @@ public:
                         time.read<std::uint32_t>() * std::uint64_t{1'000'000'000},
                         {}};
         message.log_time += time.read<std::uint32_t>();
-        if (message.topic->name == topic) {
-          message.bytes = file_.take(size);
-        } else {
-          file_.skip(size);
-        }
+        message.bytes = file_.takeIf(message.topic->name == topic, size);
         return message;
       }
       readOther(kind, header, size);

@@ -119,9 +119,7 @@ std::optional<std::vector<TimedPose>> posesByHeader(const NumberRows& table)
 /// Whether the words at the top name a quaternion as w, x, y, z, unlike TUM's order.
 bool announcesWFirst(std::string_view text)
 {
-  std::string top = " " + std::string(text.substr(0, 1000)) + " ";
-  std::transform(top.begin(), top.end(), top.begin(),
-                 [](unsigned char letter) { return static_cast<char>(std::tolower(letter)); });
+  const std::string top = " " + lowercase(text.substr(0, 1000)) + " ";
   const auto is_letter = [&](std::size_t index) { return top[index] >= 'a' && top[index] <= 'z'; };
   std::string lone_letters;
   for (std::size_t index = 1; index + 1 < top.size(); ++index) {
